@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 from helpers import costs_of, model_of, rows_of
 
-from dieter_dsl import DataError
+from dieter_dsl import DataError, packing
 from dieter_dsl.compiler import tuples
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.compiler.solved import SolvedEvaluator
@@ -238,10 +238,11 @@ def assert_same_rows(program, expected):
 
 @pytest.mark.parametrize("seed", range(120))
 def test_a_random_model_compiles_to_what_a_naive_evaluator_gives(seed, tmp_path, monkeypatch):
-    if seed % 3 == 0:
-        monkeypatch.setattr(tuples, "LARGEST_WORD", 4)  # as if the sets were huge
-    if seed % 3 == 1:
-        monkeypatch.setattr(tuples, "BISECT_FROM", 1)
+    if seed % 4 == 0:
+        monkeypatch.setattr(packing, "LARGEST_WORD", 4)  # as if the sets were huge
+    if seed % 4 in (1, 2):
+        monkeypatch.setattr(tuples, "SORTED_JOIN_FROM", 1)
+    if seed % 4 == 1:
         monkeypatch.setattr(tuples, "DIRECT_TABLE_LIMIT", 0)
     writer = Writer(seed)
     source, data = writer.model(), writer.data()

@@ -76,6 +76,14 @@ class Grid:
         flat = self.flattened()
         return Grid((flat.shape[0], len(codes)), flat, None, {name: codes[None, :]})
 
+    def with_tuples(self, over: Tuples, names: Places) -> Grid:
+        """This grid's one tuple, paired with each of `over`. Nothing needs copying."""
+        values: dict[Hashable, Array | Callable[[], Array]] = {
+            name: column[:, None] for name, column in zip(names, over.columns, strict=True)
+        }
+        values[over, names] = lambda: np.arange(over.size, dtype=np.int32)[:, None]
+        return Grid((over.size, self.shape[1]), self, None, values)
+
     def take_tuples(self, tuples: Array, values: Values | None = None) -> Grid:
         def carry(array: Array) -> Array:
             return array.take(tuples, axis=0) if array.shape[0] > 1 else array
@@ -90,7 +98,7 @@ class Grid:
         values: dict[Hashable, Array | Callable[[], Array]] = {(over, places): positions}
         for name, column in zip(places, over.columns, strict=True):
             if name in new:
-                values[name] = partial(column.__getitem__, positions)
+                values[name] = partial(_members_at, column, positions)
         return self.take_tuples(tuples, values)
 
     def take_steps(self, steps: Array) -> Grid:
@@ -162,6 +170,10 @@ _REDUCTIONS: dict[str, tuple[np.ufunc, float]] = {
     "min": (np.minimum, np.inf),
     "max": (np.maximum, -np.inf),
 }
+
+
+def _members_at(column: Array, positions: Array) -> Array:
+    return np.asarray(column.take(positions))
 
 
 def _interleave(mask: Array, yes: Array, no: Array) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -81,6 +82,7 @@ def _is_expression(evaluator: Evaluator, node: Node) -> bool:
 
 def add_up(addends: list[Array], out: Array | None = None) -> Array:
     """Their sum, with only the last addition at full size."""
-    down = sum((a for a in addends if a.shape[1] == 1), single(0))
-    across = sum((a for a in addends if a.shape[1] > 1), single(0))
-    return np.asarray(np.add(down, across, out=out))
+    smallest_first = sorted(addends, key=np.size)
+    down = [single(0), *(a for a in smallest_first if a.shape[1] == 1)]
+    across = [a for a in smallest_first if a.shape[1] > 1] or [down.pop()]
+    return np.asarray(np.add(reduce(np.add, down), reduce(np.add, across), out=out))

@@ -10,12 +10,13 @@ import numpy as np
 
 from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.grid import Grid
-from dieter_dsl.compiler.tuples import Array, Tuples, runs
+from dieter_dsl.compiler.tuples import Array, Tuples, owners
 from dieter_dsl.data.case import Case
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
+from dieter_dsl.packing import runs
 
 
 def index_name(node: Node) -> str | None:
@@ -123,8 +124,9 @@ class SetEvaluator(ABC):
     def _product(self, grid: Grid, names: Sequence[str], over: Tuples) -> Grid:
         if self.broadcast and len(names) == 1 and over.size and self.is_ordered(over.columns[0]):
             return grid.with_axis(names[0], over.columns[0])
-        count = grid.shape[0]
-        tuples = np.repeat(np.arange(count, dtype=np.int32), over.size)
+        if (count := grid.shape[0]) == 1:
+            return grid.with_tuples(over, tuple(names))
+        tuples = np.repeat(np.arange(count), over.size)
         positions = np.tile(np.arange(over.size, dtype=np.int32), count)
         return grid.take_pairs(tuples, over, positions, tuple(names), new=names)
 
@@ -144,8 +146,9 @@ class SetEvaluator(ABC):
         shape = (left.shape[0], 1)
         fixed = {p: np.broadcast_to(left.inherit(grid, c), shape) for p, c in fixed.items()}
         room = self.memory_limit / memory.BYTES_PER_CELL / left.shape[1]
-        self._make_room(binder, over.most_matches(fixed, room) * left.shape[1])
-        tuples, positions = over.matches(fixed)
+        join = over.join(fixed)
+        self._make_room(binder, join.most_pairs(room) * left.shape[1])
+        tuples, positions = join.pairs()
         new = iter(binder.indices)
         names = tuple(next(new) if p is None else index_name(p) for p in node.places)
         return left.take_pairs(tuples, over, positions, names, binder.indices)
@@ -168,7 +171,7 @@ class SetEvaluator(ABC):
             first, last = np.maximum(first, span.start), np.minimum(last, span.stop - 1)
         lengths = np.clip(last - first + 1, 0, len(span))
         self._make_room(binder, int(lengths.sum()))
-        tuples, steps = runs(first - span.start, lengths)
+        tuples, steps = owners(lengths), runs((first - span.start).astype(np.int32), lengths)
         codes = (span.start + steps % len(span))[:, None]
         return grid.take_tuples(tuples, {binder.indices[0]: codes}).where(over.find([codes]) >= 0)
 

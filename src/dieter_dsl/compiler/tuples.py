@@ -2,80 +2,131 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from dieter_dsl.packing import Array as Array
+from dieter_dsl.packing import Packing, runs, sorted_rows, stable_order
+
 ABSENT = -1
 # Up to this many possible tuples, a table of them all is quicker than a join.
 DIRECT_TABLE_LIMIT = 1 << 18
-# From this many tuples, bisecting sorted keys is quicker than a join that keeps its order.
-BISECT_FROM = 1 << 13
-LARGEST_WORD = 1 << 62
+# From this many tuples, looking up sorted keys is quicker than a join that keeps its order.
+SORTED_JOIN_FROM = 1 << 13
 
 
-class _Packing:
-    """Packs tuples into as few integers as keep their order: a join on one is much quicker.
+def owners(lengths: Array) -> Array:
+    """Each run's number, once for each of its values."""
+    return np.repeat(np.arange(len(lengths)), lengths)
 
-    Each place has a spare value on either side, for the codes that these columns lack.
-    """
+
+def _frame(words: Sequence[Array], numbered: str | None = None) -> pl.DataFrame:
+    columns = {str(i): word.ravel() for i, word in enumerate(np.broadcast_arrays(*words))}
+    numbers = {numbered: np.arange(len(columns["0"]), dtype=np.int32)} if numbered else {}
+    return pl.DataFrame(columns | numbers)
+
+
+def _ascends(word: Array) -> bool:
+    return bool((word[1:] >= word[:-1]).all())
+
+
+class _Index:
+    """Some places of a set's tuples, packed."""
 
     def __init__(self, columns: Sequence[Array]) -> None:
-        self.lows = [int(column.min()) - 1 for column in columns]
-        self.spans = [int(c.max()) - low + 2 for c, low in zip(columns, self.lows, strict=True)]
-        self.dtype = np.int32 if math.prod(self.spans) < 2**31 else np.int64
+        self.packing = Packing(columns)
+        self.words, self.size = self.packing.words(columns), len(columns[0])
+        limit = max(DIRECT_TABLE_LIMIT, 4 * self.size)
+        self.is_direct = self.packing.is_one_word and self.packing.possible <= limit
+        """Whether a table with an entry for each possible tuple is small enough."""
+        self.keys = [str(i) for i in range(len(self.words))]
 
-    def words(self, columns: Sequence[Array]) -> list[Array]:
-        words: list[Array] = []
-        room = 0
-        for column, low, span in zip(columns, self.lows, self.spans, strict=True):
-            digit = column - low
-            np.clip(digit, 0, span - 1, out=digit)
-            if span > room:
-                words.append(digit.astype(self.dtype, copy=False))
-                room = LARGEST_WORD
-            else:
-                words[-1] *= span
-                in_place = words[-1] if words[-1].shape == digit.shape else None
-                words[-1] = np.add(words[-1], digit, out=in_place)
-            room //= span
-        return words
+    @cached_property
+    def frame(self) -> pl.DataFrame:
+        return _frame(self.words, "position")
 
-    def frame(self, columns: Sequence[Array]) -> pl.DataFrame:
-        words = np.broadcast_arrays(*self.words(columns))
-        return pl.DataFrame({str(number): word.ravel() for number, word in enumerate(words)})
+    @cached_property
+    def table(self) -> Array:
+        """The position of each possible tuple, where the tuples are distinct."""
+        table = np.full(self.packing.possible, ABSENT, np.int32)
+        table[self.words[0]] = np.arange(self.size, dtype=np.int32)
+        return table
+
+    @cached_property
+    def order(self) -> Array | None:
+        """The positions that sort the tuples; None if they are sorted."""
+        return None if _ascends(self.words[0]) else stable_order(self.words).astype(np.int32)
+
+    @cached_property
+    def _sorted(self) -> Array:
+        return self.words[0] if self.order is None else self.words[0].take(self.order)
+
+    @cached_property
+    def _run_starts(self) -> Array:
+        counts = np.bincount(self.words[0], minlength=self.packing.possible)
+        return np.append(0, counts.cumsum()).astype(np.int32)
+
+    def suits_sorting(self, sought: Sequence[Array]) -> bool:
+        return len(sought) == 1 and sought[0].size + self.size >= SORTED_JOIN_FROM
+
+    def runs_of(self, sought: Array) -> tuple[Array, Array]:
+        """Where each sought word starts among the sorted ones, and how often it is there."""
+        if self.is_direct:
+            starts = self._run_starts.take(sought)
+            return starts, self._run_starts[1:].take(sought) - starts
+        firsts, repeats = _stretches(sought)
+        starts = self._sorted.searchsorted(firsts).astype(np.int32)
+        counts = self._sorted.searchsorted(firsts, "right").astype(np.int32) - starts
+        return starts.repeat(repeats), counts.repeat(repeats)
+
+    def positions_of(self, sought: Array) -> Array:
+        """The position of each sought word, or ABSENT, where the tuples are distinct and sorted."""
+        own = self.words[0]
+        firsts, repeats = _stretches(sought)
+        if np.array_equal(firsts, own):  # as when a parameter is given for all of its set
+            return owners(repeats)
+        found = own.searchsorted(firsts).astype(np.int32)
+        found[own.take(found, mode="clip") != firsts] = ABSENT
+        return np.asarray(found.repeat(repeats))
 
 
-def runs(starts: Array, lengths: Array) -> tuple[Array, Array]:
-    """Each run's number, once for each of its values, and the values: start, start + 1, ..."""
-    numbers = np.repeat(np.arange(len(starts), dtype=np.int32), lengths)
-    values = np.repeat((starts - (np.cumsum(lengths) - lengths)).astype(np.int32), lengths)
-    values += np.arange(len(values), dtype=np.int32)
-    return numbers, values
+def _stretches(words: Array) -> tuple[Array, Array]:
+    """The word and the length of each stretch of equal words."""
+    firsts = np.flatnonzero(np.append(len(words) > 0, words[1:] != words[:-1]))
+    return words.take(firsts), np.diff(firsts, append=len(words))
 
 
-def _bisect(own: pl.DataFrame, sought: pl.DataFrame) -> tuple[Array, Array]:
-    """Where each sought word starts among the sorted own ones, and how often it is there."""
-    words, wanted = own.to_series().to_numpy(), sought.to_series().to_numpy()
-    firsts = np.flatnonzero(np.concatenate([[True], wanted[1:] != wanted[:-1]]))
-    starts = np.searchsorted(words, wanted[firsts]).astype(np.int32)
-    counts = np.searchsorted(words, wanted[firsts], "right").astype(np.int32) - starts
-    repeats = np.diff(firsts, append=len(wanted))
-    return starts.repeat(repeats), counts.repeat(repeats)
+class Join:
+    """The pairs of a row of `fixed` (codes by place) and a tuple that agrees with it."""
 
+    def __init__(self, index: _Index, fixed: Sequence[Array]) -> None:
+        self._index, self._sought = index, index.packing.words(fixed)
+        self._runs = None
+        if index.suits_sorting(self._sought):
+            self._runs = index.runs_of(self._sought[0].ravel())
 
-def _is_sorted(words: pl.DataFrame) -> bool:
-    return words.width == 1 and words.to_series().is_sorted()
+    def most_pairs(self, good_enough: float) -> int:
+        """A bound on their number, which is exact if it exceeds `good_enough`."""
+        index = self._index
+        if self._runs:
+            return int(self._runs[1].sum(dtype=np.int64))
+        if (bound := max(word.size for word in self._sought) * index.size) <= good_enough:
+            return bound
+        counts = _frame(self._sought).join(index.frame.group_by(index.keys).len(), index.keys)
+        return int(counts["len"].cast(pl.Int64).sum())
 
-
-def _numbered(frame: pl.DataFrame, name: str) -> pl.DataFrame:
-    return frame.with_columns(pl.Series(name, np.arange(len(frame), dtype=np.int32)))
+    def pairs(self) -> tuple[Array, Array]:
+        """The rows and the tuples' positions, ascending."""
+        index = self._index
+        if self._runs:
+            slots = runs(*self._runs)
+            return owners(self._runs[1]), slots if index.order is None else index.order.take(slots)
+        rows = _frame(self._sought, "row")
+        pairs = rows.join(index.frame, index.keys, maintain_order="left_right")
+        return pairs["row"].to_numpy(), pairs["position"].to_numpy()
 
 
 class Tuples:
@@ -97,69 +148,32 @@ class Tuples:
             tuples = tuples.keep(np.minimum.reduce(tuples.columns) >= 0)
         if not tuples.size:
             return tuples
-        words = tuples._packing.words(tuples.columns)
+        words = tuples._index.words
         if (words[0][1:] > words[0][:-1]).all():  # as joins of sorted sets often are
             return tuples
-        order = np.lexsort(words[::-1])
-        is_new = np.logical_or.reduce([np.diff(word[order], prepend=-1) != 0 for word in words])
+        order, is_new = sorted_rows(words)
         return tuples.keep(order[is_new])
 
     def keep(self, selection: Array) -> Tuples:
         return Tuples([column[selection] for column in self.columns])
 
     @cached_property
-    def _packing(self) -> _Packing:
-        return _Packing(self.columns)
-
-    @cached_property
-    def _index(self) -> Array | pl.DataFrame:
-        """Positions by packed tuple: a table of all that there could be, or a frame to join."""
-        possible = math.prod(self._packing.spans)
-        if possible > min(max(DIRECT_TABLE_LIMIT, 4 * self.size), LARGEST_WORD):
-            return self._packing.frame(self.columns)
-        table = np.full(possible, ABSENT, np.int32)
-        table[self._packing.words(self.columns)[0]] = np.arange(self.size)
-        return table
+    def _index(self) -> _Index:
+        return _Index(self.columns)
 
     def find(self, wanted: Sequence[Array]) -> Array:
         """The position of each wanted tuple, or ABSENT. The wanted codes broadcast together."""
         if not self.size or not self.columns:
             return np.full((1, 1), 0 if self.size else ABSENT, np.int32)
-        if isinstance(self._index, np.ndarray):
-            return np.asarray(self._index.take(self._packing.words(wanted)[0]))
-        left = self._packing.frame(wanted)
+        index = self._index
+        sought = index.packing.words(wanted)
+        if index.is_direct:
+            return np.asarray(index.table.take(sought[0]))
         shape = np.broadcast_shapes(*(codes.shape for codes in wanted))
-        if len(left) >= BISECT_FROM and _is_sorted(left) and _is_sorted(self._index):
-            starts, counts = _bisect(self._index, left)
-            return np.where(counts, starts, ABSENT).reshape(shape)
-        right = _numbered(self._index, "position")
-        found = left.join(right, on=left.columns, how="left", maintain_order="left")
+        if index.suits_sorting(sought) and index.order is None and _ascends(sought[0].ravel()):
+            return index.positions_of(sought[0].ravel()).reshape(shape)
+        found = _frame(sought).join(index.frame, index.keys, how="left", maintain_order="left")
         return found["position"].fill_null(ABSENT).to_numpy().reshape(shape)
 
-    def _sides(self, fixed: dict[int, Array]) -> tuple[pl.DataFrame, pl.DataFrame]:
-        own = [self.columns[place] for place in fixed]
-        packing = _Packing(own)
-        return packing.frame(list(fixed.values())), packing.frame(own)
-
-    def matches(self, fixed: dict[int, Array]) -> tuple[Array, Array]:
-        """Each pair of a row of `fixed` (codes by place) and a tuple that agrees with it."""
-        left, right = self._sides(fixed)
-        if len(left) + len(right) >= BISECT_FROM and _is_sorted(right):
-            return runs(*_bisect(right, left))
-        pairs = _numbered(left, "row").join(
-            _numbered(right, "position"), left.columns, maintain_order="left_right"
-        )
-        return pairs["row"].to_numpy(), pairs["position"].to_numpy()
-
-    def most_matches(self, fixed: dict[int, Array], good_enough: float) -> int:
-        """A bound on the number of `matches`, which is exact if it exceeds `good_enough`."""
-        wanted = list(fixed.values())
-        if (bound := wanted[0].size * self.size) <= good_enough:
-            return bound
-        left = _Packing(wanted).frame(wanted)
-        repeats = int(left.group_by(left.columns).len().select(pl.max("len")).item())
-        if (bound := repeats * self.size) <= good_enough:
-            return bound
-        left, right = self._sides(fixed)
-        counts = left.join(right.group_by(left.columns).len(), left.columns)
-        return int(counts["len"].cast(pl.Int64).sum())
+    def join(self, fixed: dict[int, Array]) -> Join:
+        return Join(_Index([self.columns[place] for place in fixed]), list(fixed.values()))

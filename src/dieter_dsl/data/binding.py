@@ -15,12 +15,13 @@ from dieter_dsl.data.layout import Readable, Reading
 from dieter_dsl.data.members import Coder
 from dieter_dsl.data.origins import FixedOrigin, TableOrigin
 from dieter_dsl.data.parameters import gather
-from dieter_dsl.data.rows import Rows, grouped
+from dieter_dsl.data.rows import Rows
 from dieter_dsl.data.settings import Setting, bind_settings
 from dieter_dsl.data.table import Table, cell_place
 from dieter_dsl.data.unlabelled import labelled
 from dieter_dsl.errors import Fault
 from dieter_dsl.language.components import BaseSetDef, InputDef, RelationDef
+from dieter_dsl.packing import grouped
 
 
 class Binder:
@@ -104,7 +105,7 @@ class Binder:
                 origins[c.name] = TableOrigin(blocks, self._expected(c))
                 if isinstance(c, RelationDef):
                     keys = blocks[0].row_keys if blocks else np.zeros((0, len(c.indices)), np.int32)
-                    relations[c.name] = keys[grouped(keys)[0]]
+                    relations[c.name] = keys.take(grouped(keys)[0], axis=0)
         self._label_arrays(relations)
         parameters = {}
         for c in self.layout.readable.values():

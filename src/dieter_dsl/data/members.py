@@ -169,14 +169,22 @@ class Coder:
         fix += f" Or add it to {' or '.join(places)}." if places else ""
         return Fault(where, f"{label!r} is not in {' or '.join(sets)}.", fix)
 
+    def _exact_codes(self, labels: pl.Series, sets: tuple[str, ...]) -> Codes:
+        """The quick way, which knows only the labels of a single set."""
+        if len(sets) != 1:
+            return np.full(len(labels), UNKNOWN, np.int32)
+        places = labels.cast(pl.Enum(self.labels_in(sets[0])), strict=False).to_physical()
+        codes = places.cast(pl.Int32) + self.members.ranges[sets[0]].start
+        return codes.fill_null(UNKNOWN).to_numpy(writable=True)
+
     def encode(self, table: Table, column: int, sets: tuple[str, ...]) -> tuple[Codes, Mask]:
         """The code in each cell, UNKNOWN if it is empty; and which cells hold a wrong label."""
+        if (cells := table.columns[column]).dtype == pl.String:
+            codes = self._exact_codes(cells, sets)
+            if codes.min(initial=0) != UNKNOWN:  # as is usual, and then nothing needs respelling
+                return codes, np.zeros(len(codes), bool)
         labels = self.labels(table, column, sets)
-        codes = np.full(len(labels), UNKNOWN, np.int32)
-        if len(sets) == 1:
-            places = labels.cast(pl.Enum(self.labels_in(sets[0])), strict=False).to_physical()
-            start = self.members.ranges[sets[0]].start
-            codes[:] = (places.cast(pl.Int32) + start).fill_null(UNKNOWN).to_numpy()
+        codes = self._exact_codes(labels, sets)
         wrong = (codes == UNKNOWN) & labels.is_not_null().to_numpy()
         if not wrong.any():
             return codes, wrong

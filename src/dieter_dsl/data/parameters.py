@@ -10,10 +10,11 @@ from dieter_dsl.data.case import Codes, Origin, Values
 from dieter_dsl.data.members import Coder
 from dieter_dsl.data.order import runs
 from dieter_dsl.data.origins import Block
-from dieter_dsl.data.rows import Cells, grouped, stand_in
+from dieter_dsl.data.rows import Cells, stand_in
 from dieter_dsl.errors import Fault
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import BaseSetDef, InputDef
+from dieter_dsl.packing import grouped
 
 # A series with gaps stays a list of tuples if its matrix would be large and nearly empty.
 _LARGE_MATRIX = 10_000_000
@@ -24,16 +25,14 @@ def gather(c: InputDef, sources: Sequence[Cells], origin: Origin, coder: Coder) 
     """`sources` has those that override others first."""
     steps = coder.layout.steps_of(c)
     last = len(c.indices) - 1
-    if len(sources) == 1 and steps and last in sources[0].block.down and not _repeats(sources[0]):
-        cells = sources[0]
-    else:
-        cells = _combined(c, sources, coder)
+    is_long = len(sources) == 1 and steps and last in sources[0].block.down
+    as_it_stands = is_long and not _repeats(sources[0])
+    cells = sources[0] if as_it_stands else _combined(c, sources, coder)
     if steps and (series := _series(c, steps, cells, origin, coder)):
         return series
-    cells = _combined(c, [cells], coder) if cells.block.across else cells
+    cells = _combined(c, sources, coder) if as_it_stands else cells
     given = ~np.isnan(cells.numbers[0])
-    order = grouped(cells.block.row_keys[given])[0]
-    return Values(cells.block.row_keys[given][order], cells.numbers[0][given][order])
+    return Values(cells.block.row_keys.compress(given, axis=0), cells.numbers[0][given])
 
 
 def _repeats(cells: Cells) -> bool:
@@ -51,7 +50,7 @@ def _whole_keys(block: Block, row_keys: Codes, down: Sequence[int]) -> Codes:
 
 
 def _combined(c: InputDef, sources: Sequence[Cells], coder: Coder) -> Cells:
-    """All cells in one long column, with each key once."""
+    """All cells in one long column, with each key once, sorted."""
     width = len(c.indices)
     blocks = [cells.block for cells in sources]
     keys = np.concatenate(
@@ -62,7 +61,7 @@ def _combined(c: InputDef, sources: Sequence[Cells], coder: Coder) -> Cells:
     sizes = [cells.numbers.size for cells in sources]
     overrides = np.repeat(np.array([cells.overrides for cells in sources], bool), sizes)
     order = np.lexsort((np.isnan(numbers), ~overrides))
-    first, group = grouped(keys[order])
+    first, group = grouped(keys.take(order, axis=0))
     winner = order[first[group]]
     differs = (numbers[order] != numbers[winner]) & ~np.isnan(numbers[order])
 
@@ -84,7 +83,7 @@ def _combined(c: InputDef, sources: Sequence[Cells], coder: Coder) -> Cells:
     block = Block(
         "",
         tuple(range(width)),
-        keys[kept],
+        keys.take(kept, axis=0),
         kept.astype(np.int32),
         np.zeros((1, 0), np.int32),
         ("",),

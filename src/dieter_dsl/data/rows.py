@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from dieter_dsl.data.case import Codes
-from dieter_dsl.data.cells import Mask, Numbers, Places, numbers_of, objection, text_of, values_of
+from dieter_dsl.data.cells import Mask, Numbers, numbers_of, objection, text_of, values_of
 from dieter_dsl.data.columns import Columns
 from dieter_dsl.data.layout import Key, Reading
 from dieter_dsl.data.members import UNKNOWN, Coder, splits
@@ -17,6 +17,7 @@ from dieter_dsl.data.origins import Block
 from dieter_dsl.data.table import Decimal
 from dieter_dsl.errors import Fault
 from dieter_dsl.language.components import BaseSetDef, Dimension, InputDef
+from dieter_dsl.packing import grouped
 
 
 @dataclass(frozen=True)
@@ -33,18 +34,6 @@ def stand_in(c: InputDef) -> float:
     """Takes the place of a cell that has been reported, so that it causes no second error."""
     low, high = c.within
     return np.nan if c.values or c.words else float(np.clip(1.0, low, high))
-
-
-def grouped(keys: Codes) -> tuple[Places, Places]:
-    """The first row of each distinct key, in sorted order; and each row's place among those."""
-    packed = np.zeros(len(keys), np.int64)
-    for column in keys.T:
-        span = int(column.max(initial=0)) + 2
-        if int(packed.max(initial=0)) * span >= 2**62:
-            packed = np.unique(packed, return_inverse=True)[1]
-        packed = packed * span + column + 1
-    _, first, group = np.unique(packed, return_index=True, return_inverse=True)
-    return first, group
 
 
 class Rows:
@@ -94,7 +83,7 @@ class Rows:
 
     def _drop_repeats(self, keys: Codes, guessed: Mask, needed: set[str]) -> None:
         rows = self.kept[np.argsort(guessed[self.kept], kind="stable")]
-        first, group = grouped(keys[rows])
+        first, group = grouped(keys.take(rows, axis=0))
         earlier = rows[first[group]]
         shown = list(
             {k.name: codes for k, codes in self.codes.items() if k.name in needed}.values()
@@ -108,7 +97,8 @@ class Rows:
                 "remove one of the rows, or correct its labels.",
             ),
         )
-        self.kept = np.sort(rows[first])
+        if len(first) < len(rows):
+            self.kept = np.sort(rows[first])
 
     def block(self, reading: Reading, heading: str = "") -> Block:
         """The rows of a set, or of one column."""

@@ -16,6 +16,7 @@ import pymetis
 from numpy.typing import NDArray
 from scipy import sparse
 
+from dieter_dsl.packing import runs
 from dieter_dsl.solvers.watch import Watch
 
 Index = NDArray[np.int64]
@@ -72,7 +73,7 @@ class Plan:
         self.size = self.border_start + border + 1
         renumbered = np.arange(len(order)) + (self.border_start - inner)
         by_front = np.argsort(np.argsort(ranked)[front_of], kind="stable")
-        renumbered[by_front] = _ranges(first_nodes[:-1], pivots[ranked])
+        renumbered[by_front] = runs(first_nodes[:-1], pivots[ranked])
         self.node = np.empty_like(renumbered)
         """The new number of each of the matrix's nodes."""
         self.node[order] = renumbered
@@ -88,7 +89,7 @@ class Plan:
                 fronts = ranked[first : min(end, first + step)]
                 members = np.full((len(fronts), p + q), self.size - 1)
                 members[:, :p] = first_nodes[first] + np.arange(len(fronts) * p).reshape(-1, p)
-                found = renumbered[neighbours[_ranges(starts[fronts], counts[fronts])]]
+                found = renumbered[neighbours[runs(starts[fronts], counts[fronts])]]
                 members[:, p:][np.arange(q) < counts[fronts, None]] = found
                 members.sort()
                 self.batches.append(Batch(height, int(first_nodes[first]), entry, p, members))
@@ -170,9 +171,3 @@ def _eliminate(
 
 def _padded(sizes: Index) -> Index:
     return _SIZES[_SIZES.searchsorted(sizes)]
-
-
-def _ranges(starts: Index, counts: Index) -> Index:
-    """The ranges with these starts and lengths, end to end."""
-    joined: Index = np.arange(counts.sum()) + (starts - counts.cumsum() + counts).repeat(counts)
-    return joined
