@@ -34,6 +34,11 @@ def test_the_row_by_row_path_finds_the_same_optimum():
     assert by_row["objective"] == pytest.approx(bulk["objective"], rel=1e-7)
 
 
+def test_a_case_of_another_model_points_to_the_flag():
+    run = dieter("solve", "transport")
+    assert run.exit_code == 2 and "--model" in run.stderr
+
+
 def test_no_optimum_exits_with_1():
     run = dieter("solve", *DAY, "--time-limit", 0, "--json")
     answer = json.loads(run.stdout)

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 from helpers import EXAMPLE, costs_of, model_of, rows_of
 
-from dieter_dsl import DataError, build, load_model, solve
+from dieter_dsl import DataError, DieterError, build, load_model, solve
 from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.data import load_case
@@ -210,6 +210,30 @@ def test_a_model_beyond_the_memory_is_refused_unless_allowed(monkeypatch):
     with pytest.raises(DataError, match=r"(?s)rows.*needs about.*--allow-large"):
         build(EXAMPLE, hours=168)
     assert build(EXAMPLE, hours=168, allow_large=True).size["rows"] > 0
+
+
+def test_a_solve_that_may_not_fit_goes_on_with_a_warning(monkeypatch):
+    model = load_model()
+    size = Lowering(model, load_case(model, EXAMPLE, hours=12)).build_bytes
+    for times, is_warned in (5, True), (9, False):
+        monkeypatch.setattr(memory, "machine_memory", lambda times=times: times * size)
+        result = solve(EXAMPLE, model, hours=12)
+        assert result.status == "optimal"
+        assert any("solving may take about" in w for w in result.warnings) == is_warned
+        assert not any("solving" in w.what for w in build(EXAMPLE, model, hours=12).warnings)
+
+
+def test_a_tiny_coefficient_is_told_once_in_a_solve(tmp_path):
+    model = model_of(tmp_path, PRELUDE + COST + row("p[i] * x[i] <= 1"))
+    (warning,) = solve({"p": {"a": 1, "b": 1e-10}}, model).warnings
+    assert "r[b]" in warning
+
+
+@pytest.mark.parametrize("name", ["time_limit", "explain_time"])
+@pytest.mark.parametrize("seconds", ["3", -1, math.nan])
+def test_a_time_that_is_no_duration_is_refused(tmp_path, name, seconds):
+    with pytest.raises(DieterError, match="must be 0 or more seconds"):
+        solve({"p": 1}, model_of(tmp_path, PRELUDE + COST), **{name: seconds})
 
 
 def test_dieter_compiles_to_the_same_arrays_again_and_by_joins_alone():

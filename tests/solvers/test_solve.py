@@ -177,7 +177,13 @@ def test_a_number_beyond_the_solvers_range_is_refused(solver, problem, message):
         load(problem, solver)
 
 
-def test_numbers_read_as_zero_or_infinite_are_reported(solver):
-    notes = load(program([1, 1], [(1, [1, 1e-10], 1e30)]), solver).solve(10).notes
-    assert "row 0 has the coefficient 1e-10" in notes[0]
-    assert "reads as no bound" in notes[1]
+def test_a_coefficient_that_an_option_makes_zero_is_reported():
+    problem = program([1, 1], [(1, [1, 1e-7], 2)])
+    assert not load(problem, "highs").solve(10).notes
+    (note,) = load(problem, "highs", {"small_matrix_value": 1e-6}).solve(10).notes
+    assert "row 0 has the coefficient 1e-07" in note
+
+
+def test_a_limit_read_as_infinite_is_reported(solver):
+    (note,) = load(program([1, 1], [(1, [1, 1], 1e30)]), solver).solve(10).notes
+    assert "reads as no bound" in note

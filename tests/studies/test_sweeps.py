@@ -5,6 +5,8 @@ import pytest
 from helpers import EXAMPLE, dieter, dieter_json, run_in_this_process, write_model
 
 import dieter_dsl as dd
+from dieter_dsl.compiler import memory
+from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.data import load_case
 from dieter_dsl.studies import sweeps
 from dieter_dsl.studies.changes import Change
@@ -294,3 +296,23 @@ def test_a_worker_starts_from_its_last_basis_and_gets_what_a_fresh_one_does(shop
         assert warm.manifest["objective"] == fresh.manifest["objective"] == 50 + 30 * tax
         problems.append(runner._last.reused)
     assert problems == [False, True]
+
+
+@pytest.mark.parametrize(("builds", "expected"), [(4, 1), (15, 1), (17, 2), (1000, 4)])
+def test_a_sweep_starts_no_more_processes_than_their_solves_fit(
+    shop, tmp_path, monkeypatch, builds, expected
+):
+    case, path = shop
+    model = dd.load_model(path)
+    size = Lowering(model, load_case(model, case)).build_bytes
+    counts = []
+
+    def counted(missing, count):
+        counts.append(count)
+        return run_in_this_process(missing, count)
+
+    monkeypatch.setattr(memory, "machine_memory", lambda: builds * size)
+    monkeypatch.setattr(sweeps, "cores", lambda: 4)
+    monkeypatch.setattr(sweeps, "run_locally", counted)
+    dd.sweep(case, model, grid={"tax": [0, 1]}, out=tmp_path / "out")
+    assert counts == [expected]

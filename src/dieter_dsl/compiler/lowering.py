@@ -77,6 +77,8 @@ class Lowering:
         self.column_count = sum(block.size for block in evaluator.variables.values())
         self.row_count = sum(plan.grid.size for plan in self.plans)
         self.entry_count = sum(plan.entry_count for plan in self.plans)
+        self.build_bytes = (self.row_count + self.column_count) * memory.BYTES_PER_LINE
+        self.build_bytes += self.entry_count * memory.BYTES_PER_NONZERO
 
     @property
     def warnings(self) -> tuple[Fault, ...]:
@@ -129,10 +131,11 @@ class Lowering:
                 evaluator.refuse(body, grid, impossible, what, "correct these inputs.", [left])
         return Plan(constraint, grid, terms, lower, upper)
 
-    def refuse_if_too_large(self, headroom: float = 1) -> None:
+    def fits(self, headroom: float) -> bool:
         """`headroom` is what the rest of the work needs, as a multiple of the build's memory."""
-        lines = self.row_count + self.column_count
-        needed = lines * memory.BYTES_PER_LINE + self.entry_count * memory.BYTES_PER_NONZERO
+        return headroom * self.build_bytes <= self.evaluator.memory_limit
+
+    def refuse_if_too_large(self, headroom: float = 1) -> None:
         size = (
             f"the model has {self.row_count:,} rows, {self.column_count:,} columns and "
             f"up to {self.entry_count:,} nonzeros"
@@ -140,10 +143,11 @@ class Lowering:
         fix = "use fewer steps (--hours, --resolution)"
         if largest := max(self.plans, key=lambda plan: plan.entry_count, default=None):
             fix += f", or look for a product of sets in {largest.constraint.name}, the largest."
-        if max(lines, self.entry_count) > memory.LARGEST_INDEX:
+        if max(self.row_count + self.column_count, self.entry_count) > memory.LARGEST_INDEX:
             raise DataError(Fault("", f"{size}, more than the solver can count.", fix))
-        if needed * headroom > (limit := self.evaluator.memory_limit):
-            raise memory.too_large("", size, needed * headroom, limit, fix)
+        if not self.fits(headroom):
+            needed = headroom * self.build_bytes
+            raise memory.too_large("", size, needed, self.evaluator.memory_limit, fix)
 
     def program(self, progress: Callable[[str], None] | None = None) -> Program:
         """The arrays. It uses the plans up, to free them, so it can be called once."""

@@ -61,6 +61,10 @@ class Binder:
                 fatal.setdefault(c.table, fault)
             elif not c.optional:
                 fatal.setdefault(c.table, self._missing(c))
+        if fatal and self.inputs.path and not self.columns:
+            what = f"none of the tables of the model {self.layout.model.name} is here."
+            fix = "check the path; if the case is for another model, name that with --model."
+            self.findings.error(str(self.inputs.path), what, fix)
         if fatal:
             self.findings.stop(*fatal.values())
         return homes

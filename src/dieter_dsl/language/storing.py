@@ -9,6 +9,7 @@ import hashlib
 import json
 import math
 from dataclasses import fields, is_dataclass
+from functools import lru_cache
 from typing import Any
 
 from dieter_dsl.language import components, tree
@@ -71,6 +72,7 @@ def from_plain(plain: dict[str, Any]) -> Model:
     )
 
 
+@lru_cache(maxsize=8)  # a study asks for each of its runs
 def model_hash(model: Model) -> str:
     """Changes with any declaration, but not with comments or the layout of the code."""
     text = json.dumps(_encode(list(model.components.values())), sort_keys=True)

@@ -81,8 +81,8 @@ class Loaded(ABC):
         self, time_limit: float | None = None, progress: Callable[[str], None] | None = None
     ) -> Solution:
         """Run for at most `time_limit` seconds, telling `progress` what is going on."""
-        if time_limit is not None and not time_limit >= 0:
-            raise SolverError(f"The time limit must be 0 or more seconds, not {time_limit}.")
+        if time_limit is not None and not is_duration(time_limit):
+            raise SolverError(f"The time limit must be 0 or more seconds, not {time_limit!r}.")
         started = time.perf_counter()
         watch = Watch(math.inf if time_limit is None else time_limit, progress)
         try:
@@ -128,6 +128,13 @@ class Loaded(ABC):
             duals=None if found.duals is None else found.duals + 0.0,
             reduced_costs=None if found.reduced_costs is None else found.reduced_costs + 0.0,
         )
+
+
+def is_duration(seconds: float) -> bool:
+    try:
+        return seconds >= 0
+    except TypeError:  # text, or None
+        return False
 
 
 def _without_solver(program: Program) -> Solution | None:

@@ -41,15 +41,15 @@ def refuse_huge_numbers(program: Program) -> None:
 
 def magnitude_notes(program: Program, options: Mapping[str, object]) -> Iterator[str]:
     """A warning for each kind of number that the solver has changed."""
-    threshold = float(str(options.get("small_matrix_value", SMALLEST_COEFFICIENT)))
-    values = program.coefficients
-    tiny = np.flatnonzero((values <= threshold) & (values >= -threshold))
-    if len(tiny):
-        row = int(np.searchsorted(program.starts, tiny[0], "right")) - 1
-        yield (
-            f"{row_name(program, row)} has the coefficient {values[tiny[0]]:g}, which the solver "
-            f"may read as zero ({len(tiny)} such in all): {_RESCALE}"
-        )
+    threshold = float(str(options.get("small_matrix_value", 0)))
+    if threshold > SMALLEST_COEFFICIENT:  # the compiler warns of those up to that
+        sizes = np.abs(program.coefficients)
+        if len(tiny := np.flatnonzero((sizes > SMALLEST_COEFFICIENT) & (sizes <= threshold))):
+            row = int(np.searchsorted(program.starts, tiny[0], "right")) - 1
+            yield (
+                f"{row_name(program, row)} has the coefficient {program.coefficients[tiny[0]]:g}, "
+                f"which small_matrix_value makes zero ({len(tiny)} such in all): {_RESCALE}"
+            )
     for lower, upper, name in (
         (program.row_lower, program.row_upper, row_name),
         (program.column_lower, program.column_upper, column_name),

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from functools import partial
 from typing import Any
 
+from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.language import load_model
@@ -18,7 +19,7 @@ from dieter_dsl.studies.directory import Directory, Run, Study, fingerprint, fol
 from dieter_dsl.studies.jobs import Job, check_solver
 from dieter_dsl.studies.processes import cores, run_locally
 from dieter_dsl.studies.scenarios import NAME, Scenario, Source, read_scenarios, text_of
-from dieter_dsl.workflow.engine import SOLVE_HEADROOM, Progress
+from dieter_dsl.workflow.engine import USUAL_HEADROOM, Progress
 from dieter_dsl.workflow.inputs import Inputs
 
 _OWN_COLUMNS = ("status", "objective", "folder", "message")
@@ -142,8 +143,6 @@ def _check(
 
 
 def _room_for(lowering: Lowering) -> int:
-    for count in range(cores(), 1, -1):
-        with suppress(DataError):
-            lowering.refuse_if_too_large(count * SOLVE_HEADROOM)
-            return count
-    return 1
+    """How many runs of this size may be solved at once. --allow-large does not add memory."""
+    fitting = memory.machine_memory() / (USUAL_HEADROOM * max(1, lowering.build_bytes))
+    return max(1, int(min(cores(), fitting)))

@@ -9,14 +9,17 @@ from dieter_dsl import solvers
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.data import Case
-from dieter_dsl.errors import DieterError
+from dieter_dsl.errors import DieterError, Fault
 from dieter_dsl.language import Model
 from dieter_dsl.results import Result
 from dieter_dsl.results.manifest import result_of
+from dieter_dsl.solvers.base import is_duration
 
 Progress = Callable[[str], None]
 SOLVE_HEADROOM = 3
 """The least that a solve takes, as a multiple of the build's memory."""
+USUAL_HEADROOM = 8
+"""What the interior-point method takes on a large model, likewise."""
 EXPLAIN_SECONDS = 30
 
 
@@ -52,6 +55,8 @@ class Engine:
         say("loading the solver")
         self.load(program)
         self.model, self.case, self.warnings = model, case, lowering.warnings
+        if self._headroom > 1 and not lowering.fits(USUAL_HEADROOM):
+            self.warnings += (_short_of_memory(lowering),)
         self.build_seconds = time.perf_counter() - started
 
     def load(self, program: Program) -> None:
@@ -68,8 +73,8 @@ class Engine:
         explain_time: float = EXPLAIN_SECONDS,
     ) -> Result:
         assert self._loaded is not None
-        if not explain_time >= 0:
-            raise DieterError(f"The time to explain must be 0 or more seconds, not {explain_time}.")
+        if not is_duration(explain_time):
+            raise DieterError(f"explain_time must be 0 or more seconds, not {explain_time!r}.")
         bound = self.model, self.case, self.program
         solution, explanation = self._loaded.solve(time_limit, progress), None
         if explain_time and solution.status in ("infeasible", "unbounded"):
@@ -79,3 +84,9 @@ class Engine:
         return result_of(
             *bound, solution, self.options, self.build_seconds, self.warnings, explanation
         )
+
+
+def _short_of_memory(lowering: Lowering) -> Fault:
+    usual, limit = USUAL_HEADROOM * lowering.build_bytes, lowering.evaluator.memory_limit
+    what = f"solving may take about {usual / 1e9:,.1f} GB, and there is {limit / 1e9:,.1f} GB."
+    return Fault("", what, "if it runs out, use fewer steps (--hours, --resolution).")
