@@ -82,7 +82,7 @@ def _is_expression(evaluator: Evaluator, node: Node) -> bool:
 
 def add_up(addends: list[Array], out: Array | None = None) -> Array:
     """Their sum, with only the last addition at full size."""
-    smallest_first = sorted(addends, key=np.size)
-    down = [single(0), *(a for a in smallest_first if a.shape[1] == 1)]
+    smallest_first = sorted([single(0), *addends], key=np.size)
+    down = [a for a in smallest_first if a.shape[1] == 1]
     across = [a for a in smallest_first if a.shape[1] > 1] or [down.pop()]
-    return np.asarray(np.add(reduce(np.add, down), reduce(np.add, across), out=out))
+    return np.asarray(np.add(reduce(np.add, down, single(0)), reduce(np.add, across), out=out))
