@@ -3,6 +3,7 @@
     python benchmarks/run.py --peers PYTHON [--cases FOLDER] [SUITE ...]
 
 It exits with 1 if two objectives disagree. Run nothing else on the machine meanwhile.
+The suite `year` takes half an hour and 14 GB, and runs only when it is named.
 """
 
 from __future__ import annotations
@@ -174,6 +175,17 @@ class Suites:
             finished = {name: r["objective"] for name, r in runs.items() if not r["stopped"]}
             insist_on_agreement(finished, tolerance)
 
+    def year(self) -> None:
+        """With no peer beside it, the check is the solver's own proof of the optimum."""
+        r = run(self._ours("solve", "nem"))
+        row = [
+            r["algorithm"],
+            f"{r['wall_s']:,.0f}",
+            f"{r['peak_mb']:,.0f}",
+            f"{r['objective']:,.0f}",
+        ]
+        table("Solving the full year of nem", ["", "Wall, s", "Peak, MiB", "Objective"], [row])
+
 
 def main() -> None:
     names = [name for name in vars(Suites) if not name.startswith("_")]
@@ -181,12 +193,12 @@ def main() -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(names)}")
     parser.add_argument("--peers", type=Path, required=True, help="a Python that has the peers")
     parser.add_argument("--cases", type=Path, default=HERE.parents[1] / "shared" / "cases")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=9)
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(names):
         parser.error(f"no such suite: {', '.join(unknown)}")
     suites = Suites(arguments.peers, arguments.cases.resolve(), arguments.repeats)
-    for name in arguments.suites or names:
+    for name in arguments.suites or [name for name in names if name != "year"]:
         getattr(suites, name)()
 
 
