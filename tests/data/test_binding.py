@@ -11,7 +11,7 @@ import pytest
 from data_helpers import dieter_model, faults, labels, the_fault, values, write_case
 from helpers import EXAMPLE, model_of
 
-from dieter_dsl.data import input_hash, load_case
+from dieter_dsl.data import input_hash, load_case, parameters
 
 MODEL = """
 Plants = Set(key="Plant")
@@ -232,3 +232,17 @@ def test_a_table_is_one_however_the_model_spells_it(tmp_path):
     (case / "demand.csv").write_text("Weeks,a\n1,5\n2,7\n")
     loaded = load_case(model_of(tmp_path, source), case)
     assert (loaded.parameters["Demand"].numbers.tolist(), loaded.warnings) == ([[5, 7]], ())
+
+
+@pytest.mark.parametrize(
+    "bonus",
+    [
+        {"Plant": ["b", "a", "b"], "Year": [2040, 2030, 2020], "Bonus": [3, 1, 2]},
+        {"Year": [2040, 2020, 2030], "b": [3, 2, None], "a": [None, None, 1]},
+    ],
+)
+def test_a_large_and_nearly_empty_series_stays_a_sorted_list_of_tuples(model, monkeypatch, bonus):
+    monkeypatch.setattr(parameters, "_LARGE_MATRIX", 0)
+    monkeypatch.setattr(parameters, "_NEARLY_EMPTY", 2)
+    case = load_case(model, PLANTS | {"Years": [2020, 2030, 2040], "Bonus": pl.DataFrame(bonus)})
+    assert list(values(case, "Bonus").items()) == [("a/2030", 1), ("b/2020", 2), ("b/2040", 3)]
