@@ -1,18 +1,16 @@
 import json
-from pathlib import Path
 
 import pytest
+from helpers import SHARED, needs_shared
 
 import dieter_dsl
 
-CASES = Path(__file__).parents[3] / "shared" / "cases"
-
 
 @pytest.mark.slow
-@pytest.mark.skipif(not CASES.exists(), reason="the reference cases are not beside the repository")
+@needs_shared
 def test_the_own_method_finishes_a_month_of_a_large_case_without_help():
-    entries = json.loads((CASES / "expected.json").read_text())
+    entries = json.loads((SHARED / "cases" / "expected.json").read_text())
     (expected,) = (e for e in entries if (e["case"], e["args"]) == ("nem", ["--hours=720"]))
-    solution = dieter_dsl.build(CASES / "nem", hours=720)._loaded.solve(900)
-    assert solution.algorithm == "dieter-ipm"
-    assert solution.objective == pytest.approx(expected["objective"], rel=1e-7)
+    result = dieter_dsl.solve(SHARED / "cases" / "nem", hours=720, time_limit=900)
+    assert result.manifest["algorithm"] == "dieter-ipm"
+    assert result.objective == pytest.approx(expected["objective"], rel=1e-7)
