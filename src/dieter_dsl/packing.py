@@ -58,15 +58,17 @@ def stable_order(words: Sequence[Array]) -> Array:
     return np.lexsort(digits)
 
 
+def is_new(word: Array) -> Array:
+    """Which entries differ from the one before. The first does."""
+    differs = np.ones(len(word), bool)
+    np.not_equal(word[1:], word[:-1], out=differs[1:])
+    return differs
+
+
 def sorted_rows(words: Sequence[Array]) -> tuple[Array, Array]:
     """The stable order of packed tuples, and which of them then differ from the one before."""
     order = stable_order(words)
-    is_new = np.zeros(len(order), bool)
-    is_new[:1] = True
-    for word in words:
-        word = word.take(order)
-        is_new[1:] |= word[1:] != word[:-1]
-    return order, is_new
+    return order, np.logical_or.reduce([is_new(word.take(order)) for word in words])
 
 
 def grouped(keys: Array) -> tuple[Array, Array]:
@@ -75,9 +77,9 @@ def grouped(keys: Array) -> tuple[Array, Array]:
     if not keys.size:
         return group[:1], group
     columns = list(np.ascontiguousarray(keys.T))
-    order, is_new = sorted_rows(Packing(columns).words(columns))
-    group[order] = is_new.cumsum() - 1
-    return order[is_new], group
+    order, is_first = sorted_rows(Packing(columns).words(columns))
+    group[order] = is_first.cumsum() - 1
+    return order[is_first], group
 
 
 def runs(starts: Array, lengths: Array) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 from dieter_dsl.compiler.grid import Grid
 from dieter_dsl.compiler.linear import Term, add_up
 from dieter_dsl.compiler.tuples import Array
+from dieter_dsl.packing import is_new
 
 SMALLEST_COEFFICIENT = 1e-9  # HiGHS drops what is no larger
 # What is left of a sum, relative to its terms, when they only fail to cancel by rounding.
@@ -68,7 +69,7 @@ def _first_column(term: Term) -> int:
 
 
 def _add_repeats(keys: Array, coefficients: Array) -> tuple[Array, Array]:
-    is_first = np.concatenate([[True], keys[1:] != keys[:-1]])
+    is_first = is_new(keys)
     if is_first.all():
         return keys, coefficients
     repeats = np.flatnonzero(~is_first)

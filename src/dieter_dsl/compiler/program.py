@@ -87,6 +87,10 @@ class Program:
     def nonzero_count(self) -> int:
         return len(self.coefficients)
 
+    def row_of(self, entry: int) -> int:
+        """The row that holds an entry of `columns` and `coefficients`."""
+        return int(np.searchsorted(self.starts, entry, "right")) - 1
+
     def name_at(self, blocks: Mapping[str, Block], position: int) -> str:
         """A row of `constraints`, or a column of `variables`, as `Name[label, label]`."""
         block = block_at(blocks, position)

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from dieter_dsl.packing import Array as Array
-from dieter_dsl.packing import Packing, runs, sorted_rows, stable_order
+from dieter_dsl.packing import Packing, is_new, runs, sorted_rows, stable_order
 
 ABSENT = -1
 # Up to this many possible tuples, a table of them all is quicker than a join.
@@ -95,7 +95,7 @@ class _Index:
 
 def _stretches(words: Array) -> tuple[Array, Array]:
     """The word and the length of each stretch of equal words."""
-    firsts = np.flatnonzero(np.append(len(words) > 0, words[1:] != words[:-1]))
+    firsts = np.flatnonzero(is_new(words))
     return words.take(firsts), np.diff(firsts, append=len(words))
 
 
@@ -151,8 +151,8 @@ class Tuples:
         words = tuples._index.words
         if (words[0][1:] > words[0][:-1]).all():  # as joins of sorted sets often are
             return tuples
-        order, is_new = sorted_rows(words)
-        return tuples.keep(order[is_new])
+        order, is_first = sorted_rows(words)
+        return tuples.keep(order[is_first])
 
     def keep(self, selection: Array) -> Tuples:
         return Tuples([column[selection] for column in self.columns])

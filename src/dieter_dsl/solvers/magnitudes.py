@@ -30,7 +30,7 @@ def refuse_huge_numbers(program: Program) -> None:
         if high or (sign <= 0 and not values.min(initial=0) > -limit):
             at = int(values.argmax() if high else values.argmin())
             if values is program.coefficients:
-                where = row_name(program, int(np.searchsorted(program.starts, at, "right")) - 1)
+                where = row_name(program, program.row_of(at))
             elif values is program.row_lower or values is program.row_upper:
                 where = row_name(program, at)
             else:
@@ -45,7 +45,7 @@ def magnitude_notes(program: Program, options: Mapping[str, object]) -> Iterator
     if threshold > SMALLEST_COEFFICIENT:  # the compiler warns of those up to that
         sizes = np.abs(program.coefficients)
         if len(tiny := np.flatnonzero((sizes > SMALLEST_COEFFICIENT) & (sizes <= threshold))):
-            row = int(np.searchsorted(program.starts, tiny[0], "right")) - 1
+            row = program.row_of(tiny[0])
             yield (
                 f"{row_name(program, row)} has the coefficient {program.coefficients[tiny[0]]:g}, "
                 f"which small_matrix_value makes zero ({len(tiny)} such in all): {_RESCALE}"

@@ -19,6 +19,7 @@ from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.tree import Node
+from dieter_dsl.packing import grouped
 
 MOST_CELLS = 2
 """Of one parameter."""
@@ -131,9 +132,9 @@ class Influence:
         parameter, data = evaluator.model.components[name], evaluator.case.parameters[name]
         assert isinstance(parameter, parts.InputDef)
         records = records[np.argsort(-abs(records[:, 0]), kind="stable")]
-        keys = np.column_stack([records[:, 3:], np.zeros(len(records))]).astype(np.int32)
-        keys, first, cell = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        keys, cell, values = keys[:, :-1], cell.ravel(), records[first, 1]
+        keys = records[:, 3:].astype(np.int32)
+        first, cell = grouped(keys)
+        keys, values = keys[first], records[first, 1]
         slopes = np.bincount(cell, records[:, 0])
         given = ~np.isnan(evaluator.data(name, [codes[:, None] for codes in keys.T]))
         given = np.broadcast_to(given.ravel(), len(keys))
