@@ -1,52 +1,80 @@
 """Write an optimisation model once: solve it, typeset it and vary it.
 
-These names are the whole public API. Each is imported on first use, so that checking or
-typesetting a model never loads a table library or a solver.
+`from dieter_dsl import *` is for model files, and brings the language alone. To run a model,
+start with `solve`:
+
+>>> import dieter_dsl
+>>> result = dieter_dsl.solve("transport", model="transport")
+>>> round(result.objective, 3)
+153.675
+
+The names of this module are the whole public API.
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+__version__ = "0.2.0"
+__all__ = [
+    "Count", "Max", "Min", "Model", "Parameter", "Set", "Sum", "Variable", "add_to", "between",
+    "carry", "cases", "ceil", "check", "constraint", "cyclic", "drop", "dual", "exp", "expression",
+    "floor", "given", "load_model", "log", "maximize", "minimize", "parameter", "position",
+    "report", "size", "sqrt", "subset", "trunc",
+]  # fmt: skip
 
 if TYPE_CHECKING:
-    from dieter_dsl.energy.report import write_report  # noqa: F401
-    from dieter_dsl.errors import DataError, DieterError, ModelError, SolverError  # noqa: F401
-    from dieter_dsl.language import *  # noqa: F403
-    from dieter_dsl.results import Result, load_result  # noqa: F401
-    from dieter_dsl.results.export import export  # noqa: F401
-    from dieter_dsl.studies.comparison import compare  # noqa: F401
-    from dieter_dsl.studies.pathways import pathway  # noqa: F401
-    from dieter_dsl.studies.sweeps import sweep  # noqa: F401
-    from dieter_dsl.typeset import diff, document, write_document  # noqa: F401
-    from dieter_dsl.workflow import Problem, build, solve  # noqa: F401
+    from dieter_dsl.errors import DataError as DataError
+    from dieter_dsl.errors import DieterError as DieterError
+    from dieter_dsl.errors import Fault as Fault
+    from dieter_dsl.errors import ModelError as ModelError
+    from dieter_dsl.errors import SolverError as SolverError
+    from dieter_dsl.language import *
+    from dieter_dsl.reporting import report_charts as report_charts
+    from dieter_dsl.reporting import write_report as write_report
+    from dieter_dsl.results import Result as Result
+    from dieter_dsl.results import load_result as load_result
+    from dieter_dsl.results.export import export as export
+    from dieter_dsl.studies.comparison import Comparison as Comparison
+    from dieter_dsl.studies.comparison import compare as compare
+    from dieter_dsl.studies.directory import Study as Study
+    from dieter_dsl.studies.pathways import pathway as pathway
+    from dieter_dsl.studies.sweeps import sweep as sweep
+    from dieter_dsl.typeset import diff as diff
+    from dieter_dsl.typeset import document as document
+    from dieter_dsl.typeset import write_document as write_document
+    from dieter_dsl.workflow import Problem as Problem
+    from dieter_dsl.workflow import build as build
+    from dieter_dsl.workflow import solve as solve
+else:
+    # Each name is imported on first use, so that checking or typesetting a model never loads a
+    # table library or a solver. Type checkers skip this, and so still catch a misspelt name.
+    _NAMES_BY_MODULE = {
+        "language": " ".join(__all__),
+        "workflow": "solve build Problem",
+        "results": "Result load_result",
+        "results.export": "export",
+        "studies.sweeps": "sweep",
+        "studies.pathways": "pathway",
+        "studies.directory": "Study",
+        "studies.comparison": "compare Comparison",
+        "reporting": "write_report report_charts",
+        "typeset": "document write_document diff",
+        "errors": "DieterError ModelError DataError SolverError Fault",
+    }
+    _MODULE_OF = {n: module for module, names in _NAMES_BY_MODULE.items() for n in names.split()}
 
-_NAMES_BY_MODULE = {
-    "errors": "DieterError ModelError DataError SolverError",
-    "language": """
-        Model load_model
-        Set Parameter Variable subset parameter expression constraint minimize maximize
-        check report carry add_to drop
-        Sum Count Min Max between cases cyclic dual given position size
-        sqrt exp log floor ceil trunc
-    """,
-    "typeset": "document write_document diff",
-    "results": "Result load_result",
-    "results.export": "export",
-    "studies.comparison": "compare",
-    "studies.pathways": "pathway",
-    "studies.sweeps": "sweep",
-    "energy.report": "write_report",
-    "workflow": "Problem build solve",
-}
-_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
-# `from dieter_dsl import *` is for model files, so it brings the language alone.
-__all__ = _NAMES_BY_MODULE["language"].split()
+    class _StarNames(list):
+        """`import *` loops over `__all__`, whereas `help` asks what is in it."""
 
+        def __contains__(self, name: object) -> bool:
+            return name in _MODULE_OF
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULE_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+    __all__ = _StarNames(__all__)
 
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
-def __dir__() -> list[str]:
-    return list(_MODULE_OF)
+    def __dir__() -> list[str]:
+        return [*_MODULE_OF, "__version__"]

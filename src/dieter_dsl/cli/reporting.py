@@ -19,7 +19,7 @@ def report(
     ] = None,
 ) -> None:
     """Chart a result or a study, in one HTML file that works offline."""
-    from dieter_dsl.energy.report import write_report
+    from dieter_dsl.reporting import write_report
 
     print(f"Wrote {write_report(folder, out or folder / 'report.html')}")
 
@@ -45,7 +45,7 @@ def compare(
         raise DieterError(Fault(str(out), "its suffix names no format.", fix))
     compared = comparison.compare(a, b)
     if out and format == "html":
-        from dieter_dsl.energy.report import write_report
+        from dieter_dsl.reporting import write_report
 
         write_report(compared, out)
     elif out:

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from dieter_dsl import charts
+from dieter_dsl.charts import Trace
 from dieter_dsl.compiler.program import Floats
 from dieter_dsl.energy.system import System, scale
 from dieter_dsl.language import components as parts
-from dieter_dsl.reporting import charts, page
-from dieter_dsl.reporting.charts import Trace
+from dieter_dsl.pages.page import Card, Part
 from dieter_dsl.results import figures
 
 DAY, WEEK = 24, 168
@@ -45,7 +46,7 @@ def bands_of(system: System, colours: Mapping[str, str]) -> tuple[list[Band], Fl
     return [band for band in bands if abs(band[2]).max() > least], load
 
 
-def dispatch_cards(system: System, colours: Mapping[str, str]) -> list[str]:
+def dispatch_cards(system: System, colours: Mapping[str, str]) -> list[Part]:
     bands, load = bands_of(system, colours)
     divisor, unit = scale("MW", load.max())
     hours = len(load) * system.step_length
@@ -62,7 +63,7 @@ def dispatch_cards(system: System, colours: Mapping[str, str]) -> list[str]:
     x = charts.axis("Hour", hoverformat=",~f", anchor="y2" if levels else "y")
     layout: dict[str, Any] = {
         "xaxis": x,
-        "yaxis": charts.axis(unit, domain=[0.24 * bool(levels), 1]),
+        "yaxis": charts.axis(unit, domain=[0.24 if levels else 0, 1]),
     }
     if levels:
         layout["yaxis2"] = charts.axis(
@@ -75,15 +76,15 @@ def dispatch_cards(system: System, colours: Mapping[str, str]) -> list[str]:
         x["range"] = [float(start), float(start) + WEEK]
         note = f"It opens at the week of the peak load. {note}"
         cards.append(_overview(system, bands, load))
-    height = max(520, 60 + 20 * len({name for name, _, _ in bands}))
+    height = max(540, 78 + 20 * len({name for name, _, _ in bands}))
     chart = charts.chart(traces, height, "dispatch-steps", legend=_LEGEND, **layout)
-    return [*cards, page.card("Dispatch, step by step", chart, note, wide=True)]
+    return [*cards, Card("Dispatch, step by step", chart, note, wide=True)]
 
 
 _LEGEND = {"traceorder": "reversed", "tracegroupgap": 0}
 
 
-def _overview(system: System, bands: list[Band], load: Floats) -> str:
+def _overview(system: System, bands: list[Band], load: Floats) -> Card:
     steps = max(1, round(DAY / system.step_length))
     starts = np.arange(0, len(load), steps)
     divisor, unit = scale("MW", load.max())
@@ -94,14 +95,14 @@ def _overview(system: System, bands: list[Band], load: Floats) -> str:
     days = steps * system.step_length / DAY
     chart = charts.chart(
         _stack(bands, load, mean, "linear", {"x0": days, "dx": days}),
-        height=340,
+        height=360,
         steers={"chart": "dispatch-steps", "scale": DAY, "width": WEEK},
         xaxis=charts.axis("Day", hoverformat="~f"),
         yaxis=charts.axis(unit),
         legend=_LEGEND,
     )
     note = "Mean power. Click a day to see its week below."
-    return page.card("Dispatch, day by day", chart, note, wide=True)
+    return Card("Dispatch, day by day", chart, note, wide=True)
 
 
 def _stack(

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from dieter_dsl import charts
+from dieter_dsl.charts import PALETTE
 from dieter_dsl.energy.system import System
-from dieter_dsl.reporting import charts, page
-from dieter_dsl.reporting.limits import binding_rows, limits_of
-from dieter_dsl.reporting.subject import PALETTE
+from dieter_dsl.pages import page
+from dieter_dsl.pages.limits import binding_rows, limits_of
+from dieter_dsl.pages.page import Card, Part
 from dieter_dsl.results import figures
 
 # A flow within this share of its arc's capacity fills it.
@@ -38,17 +40,15 @@ LIMITS = {
 }
 
 
-def price_cards(system: System) -> list[str]:
+def price_cards(system: System) -> list[Part]:
     if not system.has("Price"):
         return []
     if figures.needs_duals(system.model, "Price") and not figures.has_duals(system.result):
-        return [
-            page.card("", page.paragraph(f"There are no prices. {figures.NO_DUALS}"), wide=True)
-        ]
+        return [Card("", page.paragraph(f"There are no prices. {figures.NO_DUALS}"), wide=True)]
     prices = system.series("Price", "DemandZone")
     every = np.concatenate([*prices.values()])
     if not len(every := every[np.isfinite(every)]):
-        return [page.card("", page.paragraph("The prices could not be worked out."), wide=True)]
+        return [Card("", page.paragraph("The prices could not be worked out."), wide=True)]
     y, note = charts.axis(system.result.unit("Price") or "", rangemode="tozero"), ""
     if 0 < (top := 1.5 * float(np.quantile(every, USUAL_PRICES))) < every.max() / 3:
         y["range"] = [min(0, 1.05 * float(every.min())), top]
@@ -69,8 +69,8 @@ def price_cards(system: System) -> list[str]:
     height = charts.height_for(len(prices))
     layout: dict[str, Any] = {"yaxis": y, "showlegend": True}
     return [
-        page.card("Prices", charts.chart(in_time, height, xaxis=hours, **layout), note, wide=True),
-        page.card("Price duration", charts.chart(sorted_down, height, xaxis=time, **layout), note),
+        Card("Prices", charts.chart(in_time, height, xaxis=hours, **layout), note, wide=True),
+        Card("Price duration", charts.chart(sorted_down, height, xaxis=time, **layout), note),
         _zone_prices(
             system,
             {zone: trace["line"]["color"] for zone, trace in zip(prices, in_time, strict=True)},
@@ -78,16 +78,14 @@ def price_cards(system: System) -> list[str]:
     ]
 
 
-def _zone_prices(system: System, colours: Mapping[str, str]) -> str:
+def _zone_prices(system: System, colours: Mapping[str, str]) -> Part:
     rows = system.result.value("ZonePrice").drop_nulls().rows() if system.has("ZonePrice") else []
     if not rows:
         return ""
     zones, means = zip(*sorted(rows, key=lambda row: -row[1]), strict=True)
     bars = charts.bars("Price", [colours.get(z) for z in zones], zones, means, orientation="h")
     unit = system.result.unit("ZonePrice") or ""
-    return page.card(
-        "Load-weighted price", charts.ranking(zones, [bars], unit, [(x, x) for x in means])
-    )
+    return Card("Load-weighted price", charts.ranking(zones, [bars], unit, [(x, x) for x in means]))
 
 
 def arc_rows(system: System) -> list[tuple[str, str, float, float, float | None, float]]:
@@ -105,7 +103,7 @@ def arc_rows(system: System) -> list[tuple[str, str, float, float, float | None,
     return arcs.join(full, keys, maintain_order="left").rows()
 
 
-def transmission_cards(system: System) -> list[str]:
+def transmission_cards(system: System) -> list[Part]:
     if not (rows := arc_rows(system)):
         return []
     rows.sort(key=lambda row: -(row[4] or 0))
@@ -118,12 +116,12 @@ def transmission_cards(system: System) -> list[str]:
     chart = charts.ranking(
         arcs[: len(shown)], traces, "%", barmode="group", xaxis={"range": [0, 100]}
     )
-    note = f"The busiest {len(shown)} of {len(rows)} directions." * (len(rows) > len(shown))
+    note = f"The busiest {len(shown)} of {len(rows)} directions." if len(rows) > len(shown) else ""
     headings = ["Arc", "Capacity (MW)", "Sent in a year (MWh)", "Mean use (%)", "At the limit (%)"]
     cells = [(arc, *row[2:]) for arc, row in zip(arcs, rows, strict=True)]
     return [
-        page.card("Use of the network", chart, note),
-        page.card("Arcs", page.table(headings, cells)),
+        Card("Use of the network", chart, note),
+        Card("Arcs", page.table(headings, cells)),
     ]
 
 
@@ -153,7 +151,7 @@ def limit_rows(system: System) -> list[tuple[str, str, str, float, str]]:
     return rows
 
 
-def limit_cards(system: System) -> list[str]:
+def limit_cards(system: System) -> list[Part]:
     if not figures.has_duals(system.result) or not (rows := limit_rows(system)):
         return []
     note = "How much the yearly cost would fall for each unit by which a limit is eased."
@@ -167,4 +165,4 @@ def limit_cards(system: System) -> list[str]:
             f"All {len(rows):,} planning limits that bind", page.table(headings, rows, 3)
         )
     content = page.table(headings, dearest, labels=3)
-    return [page.card("What the planning limits cost", content, note, wide=True), rest]
+    return [Card("What the planning limits cost", content, note, wide=True), rest]

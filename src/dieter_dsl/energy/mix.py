@@ -7,17 +7,18 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from dieter_dsl import charts
+from dieter_dsl.charts import PALETTE, Chart
 from dieter_dsl.energy.system import System, scale
-from dieter_dsl.reporting import charts, page
-from dieter_dsl.reporting.result_page import part_titles
-from dieter_dsl.reporting.subject import PALETTE
+from dieter_dsl.pages import page
+from dieter_dsl.pages.page import Card, Part
 from dieter_dsl.results import figures
 
 Amounts = Mapping[str, float]
 _HATCHED = {"pattern": {"shape": "/", "solidity": 0.45, "size": 6, "fillmode": "replace"}}
 
 
-def mix_cards(system: System, colours: Mapping[str, str]) -> list[str]:
+def mix_cards(system: System, colours: Mapping[str, str]) -> list[Part]:
     return [
         _weighting(system),
         _capacity(system, colours),
@@ -52,7 +53,7 @@ def _pairs(
     unit: str,
     colours: Mapping[str, str],
     shown: Amounts,
-) -> str:
+) -> Chart | str:
     amounts = {**hatched[1], **solid[1]}
     labels = [label for label in [*colours][::-1] if label in amounts]
     if not labels:
@@ -62,23 +63,24 @@ def _pairs(
     for (name, values), marker in (solid, {}), (hatched, _HATCHED):
         lengths = [values.get(label, 0) / divisor for label in labels]
         options = {"orientation": "h", "marker": marker, "showlegend": False}
-        traces += [charts.bars(name, shades, labels, lengths, **options)] * bool(values)
+        if values:
+            traces.append(charts.bars(name, shades, labels, lengths, **options))
     totals = [solid[1].get(label, 0) + hatched[1].get(label, 0) for label in labels]
     ends = [(t / divisor, shown.get(k, 0) / divisor) for k, t in zip(labels, totals, strict=True)]
     return charts.ranking(labels, traces, unit, ends)
 
 
-def _capacity(system: System, colours: Mapping[str, str]) -> str:
+def _capacity(system: System, colours: Mapping[str, str]) -> Part:
     whole = _total(system, "TechCapacity", "StoragePower", "HydrogenPower")
     if not system.has("TechNewCapacity", "StorageNewPower", "HydrogenNewPower"):
-        return page.card("Capacity", _pairs(("Capacity", whole), ("", {}), "MW", colours, whole))
+        return Card("Capacity", _pairs(("Capacity", whole), ("", {}), "MW", colours, whole))
     new = _total(system, "TechNewCapacity", "StorageNewPower", "HydrogenNewPower")
     old = {label: max(0, value - new.get(label, 0)) for label, value in whole.items()}
     chart = _pairs(("New build", new), ("Existing", old), "MW", colours, whole)
-    return page.card("Capacity", chart, "Solid: new build. Hatched: built before.")
+    return Card("Capacity", chart, "Solid: new build. Hatched: built before.")
 
 
-def _generation(system: System, colours: Mapping[str, str]) -> str:
+def _generation(system: System, colours: Mapping[str, str]) -> Part:
     output = _total(system, "TechGeneration", "StorageDischarge", "HydrogenPowerMade")
     curtailed = _total(system, "TechCurtailment")
     chart = _pairs(("Output", output), ("Curtailed", curtailed), "MWh", colours, output)
@@ -87,10 +89,10 @@ def _generation(system: System, colours: Mapping[str, str]) -> str:
     if surplus and surplus > 1e-5 * sum(output.values()):
         divisor, unit = scale("MWh", surplus)
         note += f" Of the output, {figures.figure(surplus / divisor)} {unit} meets no demand."
-    return page.card("Output in a year", chart, note)
+    return Card("Output in a year", chart, note)
 
 
-def _regions(system: System, colours: Mapping[str, str]) -> str:
+def _regions(system: System, colours: Mapping[str, str]) -> Part:
     names = "Capacity", "PowerCapacity", "P2GCapacity", "G2PCapacity"
     if not system.has("Capacity", "node2DemReg"):
         return ""
@@ -115,12 +117,15 @@ def _regions(system: System, colours: Mapping[str, str]) -> str:
         yaxis=charts.axis(unit),
         legend={"traceorder": "reversed"},
     )
-    return page.card("Capacity by region", chart)
+    return Card("Capacity by region", chart)
 
 
-def _costs(system: System) -> str:
+def _costs(system: System) -> Part:
     result, objective = system.result, system.model.objective.name
-    titles, noise = part_titles(result), figures.noise_among(result.objective_parts.values())
+    titles, noise = (
+        figures.part_titles(result),
+        figures.noise_among(result.objective_parts.values()),
+    )
     costs = {titles[n]: cost for n, cost in result.objective_parts.items() if abs(cost) > noise}
     if not costs:
         return ""
@@ -128,6 +133,4 @@ def _costs(system: System) -> str:
     divisor, unit = scale(result.unit(objective), max(map(abs, costs.values())))
     lengths = [costs[label] / divisor for label in labels]
     bars = charts.bars("Cost", PALETTE[0], labels, lengths, orientation="h")
-    return page.card(
-        "Cost by part", charts.ranking(labels, [bars], unit, [(x, x) for x in lengths])
-    )
+    return Card("Cost by part", charts.ranking(labels, [bars], unit, [(x, x) for x in lengths]))

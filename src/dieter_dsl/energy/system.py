@@ -13,7 +13,7 @@ from dieter_dsl.compiler.program import Floats
 from dieter_dsl.energy.colours import technology_colours
 from dieter_dsl.language import Model
 from dieter_dsl.language import components as parts
-from dieter_dsl.reporting import Subject
+from dieter_dsl.pages.subject import Subject
 from dieter_dsl.results import Result, figures
 
 # What each name must be indexed by for the charts to read it.

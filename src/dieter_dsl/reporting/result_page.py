@@ -8,17 +8,17 @@ from dieter_dsl import typeset
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.text import text_of
-from dieter_dsl.reporting import page
-from dieter_dsl.reporting.limits import limits_card
-from dieter_dsl.reporting.page import Section
-from dieter_dsl.reporting.subject import Subject
+from dieter_dsl.pages import page
+from dieter_dsl.pages.limits import limits_card
+from dieter_dsl.pages.page import Card, Page, Part, Section
+from dieter_dsl.pages.subject import Subject
 from dieter_dsl.results import Result, figures
 
 MOST_WARNINGS = 5
 MOST_COLUMNS_IN_HALF_A_PAGE = 4
 
 
-def result_page(result: Result, subject: Subject) -> str:
+def result_page(result: Result, subject: Subject) -> Page:
     manifest, status = result.manifest, result.status.replace("_", " ")
     alerts = result.warnings[:MOST_WARNINGS]
     if len(result.warnings) > MOST_WARNINGS:
@@ -30,7 +30,7 @@ def result_page(result: Result, subject: Subject) -> str:
         tiles = [subject.tile_of(title, result.objective, result.unit(objective))]
         tiles += subject.tiles(result)
         sections = subject.sections(result)
-        limits = [block for s in sections if s.title == "Limits" for block in s.blocks]
+        limits = [block for s in sections if s.title == "Limits" for block in s.parts]
         sections = [s for s in sections if s.title != "Limits"]
         tables = Section("Tables", _tables(result, is_charted=bool(sections)))
         bound = Section("Limits", [*limits, limits_card(result, is_folded=any(limits))])
@@ -38,11 +38,11 @@ def result_page(result: Result, subject: Subject) -> str:
     else:
         alerts.insert(0, f"The solve found no optimum ({status}), so there are no figures.")
         why = f"<pre>{escape(result.explanation)}</pre>"
-        sections = [Section("Why", [page.card("", why, wide=True)] * bool(result.explanation))]
+        sections = [Section("Why", [Card("", why, wide=True)])] if result.explanation else []
     sections += [Section("Run", _run(result)), formulation(result)]
     model = f"Model {figures.name_of(result)}"
     facts = [model, status, *_extent(result), f"solved {manifest['created'][:10]}"]
-    return page.page(manifest["case"] or model, " · ".join(facts), alerts, tiles, sections)
+    return Page(manifest["case"] or model, " · ".join(facts), alerts, tiles, sections)
 
 
 def _extent(result: Result) -> list[str]:
@@ -51,22 +51,15 @@ def _extent(result: Result) -> list[str]:
     return kept + ([f"merged into steps of {resolution:g} h"] if resolution else [])
 
 
-def part_titles(result: Result) -> dict[str, str]:
-    """What to call each part of the objective; its name, where descriptions are not distinct."""
-    titles = {name: figures.title_of(result.model, name) for name in result.objective_parts}
-    if len(titles) > 1 and result.model.objective.name in titles:
-        titles[result.model.objective.name] = "Other terms"
-    return titles if len(set(titles.values())) == len(titles) else {n: n for n in titles}
-
-
-def _tables(result: Result, is_charted: bool) -> list[str]:
-    model, cards = result.model, []
+def _tables(result: Result, is_charted: bool) -> list[Part]:
+    model = result.model
+    cards: list[Part] = []
     if len(result.objective_parts) > 1:
-        titles = part_titles(result)
+        titles = figures.part_titles(result)
         rows = [(titles[name], value) for name, value in result.objective_parts.items()]
         heading = figures.heading_of(result, model.objective.name)
         content = page.table(["Part", heading], [*rows, ("Total", result.objective)])
-        cards.append(page.card("The objective by part", content))
+        cards.append(Card("The objective by part", content))
     names = figures.figures_of(model)
     if is_charted:
         names = [name for name in names if not figures.time_key(model, name)]
@@ -75,7 +68,7 @@ def _tables(result: Result, is_charted: bool) -> list[str]:
     return cards + [_group_card(result, group) for group in figures.grouped(model, names)]
 
 
-def _group_card(result: Result, names: list[str]) -> str:
+def _group_card(result: Result, names: list[str]) -> Part:
     table = figures.group_table(result, names)
     keys, headings = table.columns[: -len(names)], [figures.heading_of(result, n) for n in names]
     notes = []
@@ -83,7 +76,7 @@ def _group_card(result: Result, names: list[str]) -> str:
         notes.append(figures.NO_DUALS)
     if not keys:
         content = page.table(["Figure", "Value"], zip(headings, table.row(0), strict=True))
-        return page.card("Totals", content, " ".join(notes))
+        return Card("Totals", content, " ".join(notes))
     if table.is_empty():
         return ""
     shown = figures.without_zero_rows(table, len(names))
@@ -92,7 +85,7 @@ def _group_card(result: Result, names: list[str]) -> str:
     rows = shown.head(page.MOST_ROWS).rows()
     content = page.table([*keys, *headings], rows, len(keys), len(shown)) if rows else ""
     is_wide = table.width > MOST_COLUMNS_IN_HALF_A_PAGE
-    return page.card(_title_of_sets(result.model, names[0]), content, " ".join(notes), is_wide)
+    return Card(_title_of_sets(result.model, names[0]), content, " ".join(notes), is_wide)
 
 
 def _title_of_sets(model: Model, name: str) -> str:
@@ -102,7 +95,7 @@ def _title_of_sets(model: Model, name: str) -> str:
     )
 
 
-def _run(result: Result) -> list[str]:
+def _run(result: Result) -> list[Card]:
     manifest = result.manifest
     facts = {
         "Status": result.status.replace("_", " "),
@@ -119,19 +112,20 @@ def _run(result: Result) -> list[str]:
         (name, figures.title_of(result.model, name), figures.exact(value))
         for name, value in figures.settings_of(result).items()
     ]
-    cards = [page.card("Solve", page.table(["Fact", "Value"], facts.items(), labels=2))]
+    cards = [Card("Solve", page.table(["Fact", "Value"], facts.items(), labels=2))]
     if settings:
-        cards.append(page.card("Settings", page.table(["Name", "Meaning", "Value"], settings, 2)))
+        cards.append(Card("Settings", page.table(["Name", "Meaning", "Value"], settings, 2)))
     if len(result.warnings) > MOST_WARNINGS:
-        cards.append(page.card("Warnings", page.listing(result.warnings), wide=True))
+        cards.append(Card("Warnings", page.listing(result.warnings), wide=True))
     return cards
 
 
 def formulation(result: Result) -> Section:
-    model, blocks = result.model, []
+    model = result.model
+    blocks: list[Part] = []
     if model.base and model.variants:
         changes = typeset.diff(model.base, model).document("html", fragment=True)
-        blocks.append(page.card("What the variants change", changes, wide=True))
+        blocks.append(Card("What the variants change", changes, wide=True))
     whole = typeset.document(model, "html", fragment=True)
     blocks.append(page.folded("The formulation that was solved", whole))
     return Section("Formulation", blocks)

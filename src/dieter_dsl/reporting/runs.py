@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dieter_dsl import charts
+from dieter_dsl.charts import PALETTE, Chart
 from dieter_dsl.language import components as parts
-from dieter_dsl.reporting import charts, page
-from dieter_dsl.reporting.page import Section
-from dieter_dsl.reporting.result_page import part_titles
-from dieter_dsl.reporting.subject import PALETTE, Subject
+from dieter_dsl.pages.page import Card, Part, Section
+from dieter_dsl.pages.subject import Subject
 from dieter_dsl.results import Result, figures
 
 MOST_SERIES, MOST_TICKS, MOST_BARS_IN_HALF_A_PAGE = 40, 12, 8
@@ -54,7 +54,7 @@ class RunCharts:
             Section("Totals", [card for name, card in cards.items() if name not in indexed]),
         ]
 
-    def objective(self) -> Iterator[str]:
+    def objective(self) -> Iterator[Card]:
         first = self.solved[0]
         name = first.model.objective.name
         title, unit = figures.title_of(first.model, name), first.unit(name)
@@ -62,13 +62,13 @@ class RunCharts:
         if any(run.full_cost is not None for run in self.runs):
             totals = {"With earlier builds": [run.full_cost for run in self.runs], **totals}
         if self.has_lines or len(first.objective_parts) < 2:
-            yield page.card(title, self.totals(totals, unit), wide=self.is_wide)
+            yield Card(title, self.totals(totals, unit), wide=self.is_wide)
         if any(len(result.objective_parts) > 1 for result in self.solved):
             shares = [_parts_of(run) for run in self.runs]
             chart = self.breakdown(name, shares, unit, True)
-            yield page.card(f"{title}, by part", chart, wide=self.is_wide)
+            yield Card(f"{title}, by part", chart, wide=self.is_wide)
 
-    def component(self, name: str, holder: Result) -> str:
+    def component(self, name: str, holder: Result) -> Part:
         model, unit = holder.model, holder.unit(name)
         title, keys = figures.title_of(model, name), [d.key for d in model.dimensions(name)]
         if figures.time_key(model, name):
@@ -93,11 +93,9 @@ class RunCharts:
             title = f"{title}, by {' and '.join(keys)}"
         else:
             content = self.totals({title: [each.get("") for each in found]}, unit)
-        return (
-            page.card(title, content, note, self.is_wide and bool(keys)) if content or note else ""
-        )
+        return Card(title, content, note, self.is_wide and bool(keys)) if content or note else ""
 
-    def totals(self, series: Mapping[str, Sequence[float | None]], unit: str | None) -> str:
+    def totals(self, series: Mapping[str, Sequence[float | None]], unit: str | None) -> Chart | str:
         """One figure a run: lines if the runs have places, else bars."""
         arrays = {title: np.array(points, float) for title, points in series.items()}
         if not any(np.isfinite(points).any() for points in arrays.values()):
@@ -116,7 +114,7 @@ class RunCharts:
         for title, points in arrays.items():
             for line in dict.fromkeys(run.line for run in self.runs):
                 on_it = [i for i in places.argsort() if self.runs[i].line == line]
-                name = ", ".join(filter(None, [title * (len(arrays) > 1), line])) or title
+                name = f"{title}, {line}" if line and len(arrays) > 1 else line or title
                 colour = PALETTE[len(traces) % len(PALETTE)]
                 options = {"x": places[on_it].tolist(), "mode": "lines+markers"}
                 traces.append(charts.line(name, colour, points[on_it] / divisor, 2, **options))
@@ -126,7 +124,9 @@ class RunCharts:
         y = charts.axis(unit, rangemode="tozero")
         return charts.chart(traces, xaxis=x, yaxis=y, legend=charts.BELOW)
 
-    def breakdown(self, name: str, found: Sequence[Values], unit: str | None, adds_up: bool) -> str:
+    def breakdown(
+        self, name: str, found: Sequence[Values], unit: str | None, adds_up: bool
+    ) -> Chart | str:
         """A bar for each run and label: stacked where they add up, else side by side."""
         labels = dict.fromkeys(label for each in found for label in each)
         series = {label: np.array([each.get(label) for each in found], float) for label in labels}
@@ -141,23 +141,23 @@ class RunCharts:
             for label, colour in self.subject.colours(name, labels).items()
             if label in used[:MOST_SERIES]
         ]
-        content = charts.chart(
+        legend: dict[str, object] = {"traceorder": "reversed" if adds_up else "normal"}
+        if len(used) > MOST_SERIES:
+            legend["title"] = {"text": f"The largest {MOST_SERIES} of {len(used):,}"}
+        return charts.chart(
             traces,
             height=charts.height_for(len(traces)),
             xaxis=charts.categories(runs, self.label_title),
             yaxis=charts.axis(unit),
             barmode="relative" if adds_up else "group",
-            legend={"traceorder": "reversed" if adds_up else "normal"},
+            legend=legend,
         )
-        if len(used) > MOST_SERIES:
-            content += page.paragraph(f"Only the largest {MOST_SERIES} of {len(used):,} are drawn.")
-        return content
 
 
 def _parts_of(run: Run) -> Values:
     if run.result is None:
         return {}
-    titles = part_titles(run.result)
+    titles = figures.part_titles(run.result)
     shares = {titles[name]: value for name, value in run.result.objective_parts.items()}
     if run.full_cost is not None and figures.differ(run.full_cost, run.result.objective):
         shares["Earlier builds"] = run.full_cost - (run.result.objective or 0)

@@ -11,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from dieter_dsl.errors import DataError, Fault
-from dieter_dsl.reporting import page
-from dieter_dsl.reporting.page import Section, Tile
+from dieter_dsl.pages import page
+from dieter_dsl.pages.page import Card, Page, Part, Section, Tile
+from dieter_dsl.pages.subject import Subject
 from dieter_dsl.reporting.result_page import formulation
 from dieter_dsl.reporting.runs import Run, RunCharts
-from dieter_dsl.reporting.subject import Subject, SubjectOf
+from dieter_dsl.reporting.subjects import subject_of
 from dieter_dsl.results import Result, figures, is_result, load_result
 from dieter_dsl.studies.directory import STUDY, SUMMARY
 from dieter_dsl.studies.scenarios import NAME
@@ -23,7 +24,7 @@ from dieter_dsl.studies.scenarios import NAME
 _BETWEEN_KEYS = " / "
 
 
-def study_page(folder: Path, subject_of: SubjectOf) -> str:
+def study_page(folder: Path) -> Page:
     kind, keys, rows = _read(folder)
     numeric = (key for key in keys if all(_is_number(row[key]) for row in rows))
     across, alerts, runs = next(numeric, ""), [], []
@@ -50,7 +51,7 @@ def study_page(folder: Path, subject_of: SubjectOf) -> str:
         sections.append(formulation(solved[0]))
     models = dict.fromkeys(f"model {figures.name_of(result)}" for result in solved)
     subtitle = " · ".join([f"{kind.capitalize()} over {', '.join(keys) or 'scenarios'}", *models])
-    return page.page(folder.resolve().name, subtitle, alerts, tiles, sections)
+    return Page(folder.resolve().name, subtitle, alerts, tiles, sections)
 
 
 def _extremes(runs: Sequence[Run], subject: Subject, is_pathway: bool) -> list[Tile]:
@@ -118,18 +119,18 @@ def _labels(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> list[str]
     ]
 
 
-def _summary(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str:
+def _summary(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Card:
     numbers = [key for key in ("objective", "full_cost") if rows and key in rows[0]]
-    told = ["message"] * any(row.get("message") for row in rows)
+    told = ["message"] if any(row.get("message") for row in rows) else []
     columns = [*keys, "status", "folder", *told, *numbers]
     cells = ([row[column] for column in columns] for row in rows)
-    return page.card("", page.table(columns, cells, len(columns) - len(numbers)), wide=True)
+    return Card("", page.table(columns, cells, len(columns) - len(numbers)), wide=True)
 
 
-def _warnings(runs: Sequence[Run]) -> str:
+def _warnings(runs: Sequence[Run]) -> Part:
     warned: dict[str, list[str]] = {}
     for run in runs:
         for warning in run.result.warnings if run.result else ():
             warned.setdefault(warning, []).append(run.label)
     lines = [f"{warning} (in {'; '.join(labels)})" for warning, labels in warned.items()]
-    return page.card("Warnings", page.listing(lines), wide=True) if lines else ""
+    return Card("Warnings", page.listing(lines), wide=True) if lines else ""

@@ -58,6 +58,14 @@ def heading_of(result: Result, name: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
+def part_titles(result: Result) -> dict[str, str]:
+    """What to call each part of the objective; its name, where descriptions are not distinct."""
+    titles = {name: title_of(result.model, name) for name in result.objective_parts}
+    if len(titles) > 1 and result.model.objective.name in titles:
+        titles[result.model.objective.name] = "Other terms"
+    return titles if len(set(titles.values())) == len(titles) else {n: n for n in titles}
+
+
 def settings_of(result: Result) -> dict[str, Any]:
     """With their defaults, so that stating a default is no change."""
     settings = [c for c in result.model.all(parts.InputDef) if not c.indices]

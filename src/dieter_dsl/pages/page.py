@@ -1,4 +1,4 @@
-"""The pieces of a page. Each takes plain text, and gives HTML."""
+"""A page and its pieces. Each takes plain text, unless it says that it takes HTML."""
 
 from __future__ import annotations
 
@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from dieter_dsl import typeset
+from dieter_dsl.charts import Chart
 from dieter_dsl.errors import DieterError, Fault
 from dieter_dsl.results.figures import figure
 
-CHART_CLASS = 'class="chart"'
 MOST_ROWS = 300
 _OFFLINE = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -30,10 +30,31 @@ class Tile:
 
 
 @dataclass(frozen=True)
+class Card:
+    title: str
+    content: Chart | str
+    """A chart, or HTML."""
+    note: str = ""
+    wide: bool = False
+
+    def __str__(self) -> str:
+        heading = f"<h3>{escape(self.title)}</h3>" if self.title else ""
+        remark = f'<p class="note">{escape(self.note)}</p>' if self.note else ""
+        content = self.content.html() if isinstance(self.content, Chart) else self.content
+        return (
+            f'<div class="{"card wide" if self.wide else "card"}">{heading}{remark}{content}</div>'
+        )
+
+
+Part = Card | str
+"""A card, or HTML."""
+
+
+@dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence[str]
-    """HTML. Empty ones are left out, and so is a section with nothing else."""
+    parts: Sequence[Part]
+    """Empty ones are left out, and so is a section with nothing else."""
 
 
 def paragraph(text: str) -> str:
@@ -42,12 +63,6 @@ def paragraph(text: str) -> str:
 
 def listing(lines: Iterable[str]) -> str:
     return f'<ul class="wide">{"".join(f"<li>{escape(line)}</li>" for line in lines)}</ul>'
-
-
-def card(title: str, content: str, note: str = "", wide: bool = False) -> str:
-    heading = f"<h3>{escape(title)}</h3>" if title else ""
-    remark = f'<p class="note">{escape(note)}</p>' if note else ""
-    return f'<div class="card{" wide" * wide}">{heading}{remark}{content}</div>'
 
 
 def folded(title: str, content: str) -> str:
@@ -61,7 +76,7 @@ def table(
 
     def cells(row: Sequence[Any], tag: str) -> str:
         texts = (figure(v) if v is None or isinstance(v, float) else str(v) for v in row)
-        kinds = (' class="figure"' * (place >= labels) for place in range(len(row)))
+        kinds = ("" if place < labels else ' class="figure"' for place in range(len(row)))
         return "".join(f"<{tag}{k}>{escape(t)}</{tag}>" for t, k in zip(texts, kinds, strict=True))
 
     every = list(rows)
@@ -73,39 +88,54 @@ def table(
     return html
 
 
-def page(
-    title: str,
-    subtitle: str,
-    alerts: Sequence[str],
-    tiles: Sequence[Tile],
-    sections: Iterable[Section],
-) -> str:
-    shown = {re.sub(r"\W+", "-", s.title.lower()): s for s in sections if any(s.blocks)}
+@dataclass(frozen=True)
+class Page:
+    title: str
+    subtitle: str
+    alerts: Sequence[str]
+    tiles: Sequence[Tile]
+    sections: Sequence[Section]
+
+    def charts(self) -> dict[str, Chart]:
+        """By their cards' titles, with a number where two have the same."""
+        found: dict[str, Chart] = {}
+        for card in (part for section in self.sections for part in section.parts):
+            if isinstance(card, Card) and isinstance(card.content, Chart):
+                title, number = card.title, 1
+                while title in found:
+                    number += 1
+                    title = f"{card.title} ({number})"
+                found[title] = card.content
+        return found
+
+
+def html_of(page: Page) -> str:
+    shown = {re.sub(r"\W+", "-", s.title.lower()): s for s in page.sections if any(s.parts)}
     links = "".join(f'<a href="#{key}">{escape(s.title)}</a>' for key, s in shown.items())
-    body = [f'<p class="alert">{escape(alert)}</p>' for alert in alerts]
+    body = [f'<p class="alert">{escape(alert)}</p>' for alert in page.alerts]
     figures = (
         f'<div class="tile"><span>{escape(t.title)}</span><b>{escape(t.value)}</b>'
         f"<small>{escape(t.unit)}</small></div>"
-        for t in tiles
+        for t in page.tiles
     )
-    body.append(f'<div class="tiles">{"".join(figures)}</div>' if tiles else "")
+    body.append(f'<div class="tiles">{"".join(figures)}</div>' if page.tiles else "")
     for key, section in shown.items():
-        content = f'<h2>{escape(section.title)}</h2><div class="grid">{"".join(section.blocks)}'
-        body.append(f'<section id="{key}">{content}</div></section>')
+        grid = f'<div class="grid">{"".join(map(str, section.parts))}</div>'
+        body.append(f'<section id="{key}"><h2>{escape(section.title)}</h2>{grid}</section>')
     main = "\n".join(body)
-    scripts = [_plotly(), _asset("page.js")] if CHART_CLASS in main else []
+    scripts = [_plotly(), _asset("page.js")] if page.charts() else []
     return f"""<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="{_OFFLINE}">
-<title>{escape(title)}</title>
+<title>{escape(page.title)}</title>
 <style>
 {_asset("page.css")}{typeset.CSS}</style>
 </head>
 <body>
-<header><h1>{escape(title)}</h1><p>{escape(subtitle)}</p></header>
+<header><h1>{escape(page.title)}</h1><p>{escape(page.subtitle)}</p></header>
 <nav>{links}</nav>
 <main>
 {main}

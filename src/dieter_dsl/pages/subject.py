@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 
+from dieter_dsl.charts import PALETTE
 from dieter_dsl.language import Model
-from dieter_dsl.reporting.page import Section, Tile
+from dieter_dsl.pages.page import Section, Tile
 from dieter_dsl.results import Result, figures
 
-# Paul Tol's colours, which readers with colour blindness can tell apart.
-PALETTE = (
-    "#4477AA", "#EE7733", "#228833", "#CC3311", "#66CCEE", "#AA3377", "#CCBB44", "#332288",
-    "#44AA99", "#EE99AA", "#997700", "#777777",
-)  # fmt: skip
 MOST_TILES = 5
 
 
@@ -53,7 +49,3 @@ class Subject:
             if largest >= divisor:
                 return divisor, f"{word} {unit or ''}".rstrip()
         return 1, unit or ""
-
-
-SubjectOf = Callable[[Sequence[Result]], Subject]
-"""Tells the subject of some optimal results."""

@@ -6,7 +6,8 @@ import polars as pl
 
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
-from dieter_dsl.reporting import page
+from dieter_dsl.pages import page
+from dieter_dsl.pages.page import Card, Part
 from dieter_dsl.results import Result, figures
 from dieter_dsl.results.tables import DUAL
 
@@ -30,11 +31,9 @@ def limits_of(result: Result) -> list[str]:
     ]
 
 
-def limits_card(result: Result, is_folded: bool) -> str:
+def limits_card(result: Result, is_folded: bool) -> Part:
     if not figures.has_duals(result):
-        return page.card(
-            "", page.paragraph(f"The limits have no prices. {figures.NO_DUALS}"), wide=True
-        )
+        return Card("", page.paragraph(f"The limits have no prices. {figures.NO_DUALS}"), wide=True)
     rows = []
     for name in limits_of(result):
         if len(binding := binding_rows(result, name)):
@@ -60,4 +59,4 @@ def limits_card(result: Result, is_folded: bool) -> str:
     content = page.table(headings, rows, labels=3) if rows else page.paragraph("None has a price.")
     if is_folded:
         return page.folded("Every kind of inequality that binds", page.paragraph(note) + content)
-    return page.card("Inequalities that bind", content, note, wide=True)
+    return Card("Inequalities that bind", content, note, wide=True)

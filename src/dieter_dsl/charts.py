@@ -1,23 +1,30 @@
-"""Charts, as the JSON that plotly.js draws."""
+"""Charts, as the data that plotly draws: in a page, or as a figure in Python."""
 
 from __future__ import annotations
 
 import base64
 import json
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dieter_dsl.reporting.page import CHART_CLASS
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 Trace = dict[str, Any]
+# Paul Tol's colours, which readers with colour blindness can tell apart.
+PALETTE = (
+    "#4477AA", "#EE7733", "#228833", "#CC3311", "#66CCEE", "#AA3377", "#CCBB44", "#332288",
+    "#44AA99", "#EE99AA", "#997700", "#777777",
+)  # fmt: skip
 _AXIS = {"gridcolor": "#e9ecf0", "zerolinecolor": "#9aa3ad", "automargin": True}
 BELOW = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"}
 _TEMPLATE = {
     "font": {"family": "system-ui, Segoe UI, Roboto, Arial, sans-serif", "color": "#1c2530"},
-    "margin": {"l": 10, "r": 10, "t": 12, "b": 10},
+    "margin": {"l": 10, "r": 10, "t": 30, "b": 10},  # the toolbar has the top to itself
     "xaxis": _AXIS
     | {"title": {"standoff": 8}, "exponentformat": "none", "separatethousands": True},
     "yaxis": _AXIS
@@ -25,6 +32,38 @@ _TEMPLATE = {
     "hoverlabel": {"namelength": -1},
     "barmode": "relative",
 }
+
+
+@dataclass(frozen=True)
+class Chart:
+    traces: Sequence[Trace]
+    layout: Mapping[str, Any]
+    height: int
+    name: str = ""
+    steers: Mapping[str, Any] | None = None
+    """In a page, a click moves the x-axis of the chart with this `chart` as its name."""
+
+    def html(self) -> str:
+        content = {"data": self.traces, "layout": self.layout, "steers": self.steers}
+        # No label may end the script.
+        script = json.dumps(content, allow_nan=False).replace("<", "\\u003c")
+        identity = f' id="{self.name}"' if self.name else ""
+        return (
+            f'<div class="chart"{identity} style="height:{self.height}px"></div>'
+            f'<script type="application/json">{script}</script>'
+        )
+
+    def figure(self, title: str) -> Figure:
+        from plotly.graph_objects import Figure
+
+        traces = [{key: _unpacked(value) for key, value in t.items()} for t in self.traces]
+        heading = {"title": {"text": text(title)}, "margin": {"t": 50}, "height": self.height + 20}
+        return Figure(traces, {**self.layout, **heading})
+
+
+def _unpacked(value: Any) -> Any:
+    is_packed = isinstance(value, dict) and "bdata" in value
+    return np.frombuffer(base64.b64decode(value["bdata"]), "<f4") if is_packed else value
 
 
 def text(label: object) -> str:
@@ -62,7 +101,7 @@ def bars(name: str, colour: Any, labels: Iterable[object], values: Any, **option
 
 
 def height_for(legend_entries: int) -> int:
-    return max(330, 90 + 19 * min(legend_entries, 40))
+    return max(330, 108 + 19 * min(legend_entries, 40))
 
 
 def ranking(
@@ -71,7 +110,7 @@ def ranking(
     unit: str,
     ends: Iterable[tuple[float, float]] = (),
     **layout: Any,
-) -> str:
+) -> Chart:
     """Horizontal bars, the first at the top. `ends` has each one's length, and a figure to show."""
     style = {"showarrow": False, "xanchor": "left", "xshift": 3, "font": {"color": "#5b6673"}}
     figures = [
@@ -80,7 +119,7 @@ def ranking(
     ]
     return chart(
         traces,
-        height=max(200, 90 + 24 * len(labels)),
+        height=max(200, 108 + 24 * len(labels)),
         xaxis=axis(unit, **layout.pop("xaxis", {})),
         yaxis=categories(labels, autorange="reversed", ticklabelstandoff=6, dtick=1),
         legend=BELOW | {"traceorder": "normal"},
@@ -100,13 +139,6 @@ def chart(
     name: str = "",
     steers: Mapping[str, Any] | None = None,
     **layout: Any,
-) -> str:
-    """A click on a chart that `steers` another, by its `name`, moves that one's x-axis there."""
+) -> Chart:
     layout = {"template": {"layout": _TEMPLATE}, "hovermode": "x unified", **layout}
-    content = json.dumps({"data": traces, "layout": layout, "steers": steers}, allow_nan=False)
-    content = content.replace("<", "\\u003c")  # so that no label can end the script
-    identity = f' id="{name}"' if name else ""
-    return (
-        f'<div {CHART_CLASS}{identity} style="height:{height}px"></div>'
-        f'<script type="application/json">{content}</script>'
-    )
+    return Chart(traces, layout, height, name, steers)

@@ -1,18 +1,16 @@
-"""Reports that know a power system when they see one."""
+"""What a report shows of a power system."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from dieter_dsl.energy import market, system
 from dieter_dsl.energy.colours import technology_colours
 from dieter_dsl.energy.dispatch import dispatch_cards
 from dieter_dsl.energy.mix import mix_cards
 from dieter_dsl.language import Model
-from dieter_dsl.reporting import Source, Subject, write_page
-from dieter_dsl.reporting.page import Section, Tile
+from dieter_dsl.pages.page import Section, Tile
+from dieter_dsl.pages.subject import Subject
 from dieter_dsl.results import Result
 
 _ESSENTIALS = "G", "Load", "time_ratio", "year_weight", "TechCapacity", "TechGeneration"
@@ -20,17 +18,8 @@ _TILES = "YearlyLoad", "RenewableShare", "YearlyEmissions", "MeanPrice"
 _CHARTED = "TechCapacity", "TechNewCapacity", "TechGeneration", "TechEmissions"
 
 
-def write_report(source: Source, path: str | os.PathLike[str]) -> Path:
-    """Writes one HTML file that works offline.
-
-    `source` is a result, a comparison, or the folder of a result, a sweep or a pathway.
-    """
-    return write_page(source, path, _subject_of)
-
-
-def _subject_of(results: Sequence[Result]) -> Subject:
-    is_power = results and all(system.has(result.model, *_ESSENTIALS) for result in results)
-    return PowerSystem(results) if is_power else Subject()
+def is_power_system(model: Model) -> bool:
+    return system.has(model, *_ESSENTIALS)
 
 
 class PowerSystem(Subject):
