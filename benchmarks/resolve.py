@@ -10,6 +10,7 @@ import time
 from dieter_dsl import load_model
 from dieter_dsl.data import load_case
 from dieter_dsl.studies import jobs
+from dieter_dsl.workflow.options import RunOptions
 
 PRICES = (0, 20, 40, 60, 80, 100)
 
@@ -20,7 +21,7 @@ def measure(case: str, hours: int) -> str:
     seconds = {"fresh": 0.0, "reused": 0.0}
     for price in PRICES:
         data = load_case(model, case, hours=hours, settings={"co2_price": price})
-        job, objectives = jobs.Job(model, data, "highs", {}, 300, False), []
+        job, objectives = jobs.Job(model, data, RunOptions(time_limit=300)), []
         for name, runner in ("fresh", jobs.Runner(None)), ("reused", warm):
             started = time.process_time()
             manifest = runner.run(job).manifest

@@ -13,6 +13,7 @@ from dieter_dsl.data.layout import Layout
 from dieter_dsl.language.components import InputDef
 from dieter_dsl.language.text import text_of
 from dieter_dsl.workflow.checking import check_case
+from dieter_dsl.workflow.options import RunOptions
 
 PAGE = (ROOT / "docs" / "dieter-case.md").read_text("utf-8")
 
@@ -31,7 +32,7 @@ def test_the_example_is_what_its_script_writes(tmp_path):
 
 
 def test_the_example_passes_the_check_without_a_warning():
-    assert check_case(dieter_model(), EXAMPLE, {}, 48, None, False) == ()
+    assert check_case(dieter_model(), RunOptions(EXAMPLE, hours=48)) == ()
 
 
 def documented(title):

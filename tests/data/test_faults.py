@@ -7,6 +7,7 @@ from helpers import dieter
 from dieter_dsl import DataError
 from dieter_dsl.data import load_case
 from dieter_dsl.workflow.checking import check_case
+from dieter_dsl.workflow.options import RunOptions
 
 HYDROGEN = "Node,Tech,H2Type,OvernightCost,Lifetime,H2Conversion,H2Demand\n"
 LONG_LOAD = "Node,Hour,Load\n" + "".join(f"{n},{h},9\n" for n in ("NA", "Süd") for h in range(1, 5))
@@ -281,7 +282,7 @@ WARNINGS = {
 
 def check(folder):
     """What `dieter check` does, without loading the model each time. Returns the warnings."""
-    return check_case(dieter_model(), folder, {}, None, None, False)
+    return check_case(dieter_model(), RunOptions(folder))
 
 
 def errors_of(folder):

@@ -12,6 +12,7 @@ from dieter_dsl.studies import sweeps
 from dieter_dsl.studies.changes import Change
 from dieter_dsl.studies.directory import folder_names
 from dieter_dsl.studies.jobs import Job, Runner
+from dieter_dsl.workflow.options import RunOptions
 
 
 @pytest.fixture(autouse=True)
@@ -291,7 +292,9 @@ def test_a_worker_that_keeps_its_solver_takes_each_runs_own_model(run, tmp_path)
 def test_a_worker_starts_from_its_last_basis_and_gets_what_a_fresh_one_does(shop):
     model, runner, problems = dd.load_model(shop[1]), Runner(None), []
     for tax in 0, 3:
-        job = Job(model, load_case(model, shop[0], settings={"tax": tax}), "highs", {}, 30, False)
+        job = Job(
+            model, load_case(model, shop[0], settings={"tax": tax}), RunOptions(time_limit=30)
+        )
         warm, fresh = runner.run(job), Runner(None).run(job)
         assert warm.manifest["objective"] == fresh.manifest["objective"] == 50 + 30 * tax
         problems.append(runner._last.reused)

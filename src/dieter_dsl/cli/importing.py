@@ -20,12 +20,13 @@ def import_(
     from dieter_dsl.energy.importing import import_case
     from dieter_dsl.language import load_model
     from dieter_dsl.workflow.checking import check_case
+    from dieter_dsl.workflow.options import RunOptions
 
     imported = import_case(source, case)
     print(f"Wrote {case}.\n{imported}")
     name = shlex.quote(str(case))
     try:
-        warn(check_case(load_model("dieter"), case, {}, None, None, allow_large=True))
+        warn(check_case(load_model("dieter"), RunOptions(case, allow_large=True)))
     except DataError as error:
         what = "the case is written, but does not pass the check."
         advice = Fault(str(case), what, f"correct what follows, then run: dieter check {name}")

@@ -1,6 +1,9 @@
 """The arguments that several commands share."""
 
-from typing import Annotated
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -16,25 +19,66 @@ Variants = Annotated[
     list[str] | None,
     Option("--variant", metavar="NAME_OR_PATH", help="Apply a variant. Repeatable."),
 ]
-Settings = Annotated[
-    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeatable.")
-]
-Hours = Annotated[int | None, Option("--hours", metavar="N", help="Keep the first N steps.")]
-Resolution = Annotated[
-    str | None, Option("--resolution", metavar="Kh", help="Merge steps into blocks of K hours.")
-]
-Solver = Annotated[str, Option("--solver", metavar="NAME", help="The solver.")]
-SolverOptions = Annotated[
-    list[str] | None,
-    Option("--option", metavar="KEY=VALUE", help="Set a solver's option. Repeatable."),
-]
-TimeLimit = Annotated[
-    float | None, Option("--time-limit", metavar="S", min=0, help="Stop a solve after S seconds.")
-]
-AllowLarge = Annotated[
-    bool, Option("--allow-large", help="Go on even if the model seems too large for the memory.")
-]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Command = Callable[..., None]
+
+
+def _run_flags(
+    model: ModelOption = "dieter",
+    variants: Variants = None,
+    settings: Annotated[
+        list[str] | None,
+        Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeatable."),
+    ] = None,
+    hours: Annotated[int | None, Option(metavar="N", help="Keep the first N steps.")] = None,
+    resolution: Annotated[
+        str | None, Option(metavar="Kh", help="Merge steps into blocks of K hours.")
+    ] = None,
+    solver: Annotated[
+        str | None, Option(metavar="NAME", help="The solver. Default: highs.")
+    ] = None,
+    options: Annotated[
+        list[str] | None,
+        Option("--option", metavar="KEY=VALUE", help="Set a solver's option. Repeatable."),
+    ] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", min=0, help="Stop a solve after S seconds.")
+    ] = None,
+    explain_time: Annotated[
+        float,
+        Option(metavar="S", min=0, help="Seconds to find why it is infeasible or unbounded."),
+    ] = 30,
+    allow_large: Annotated[
+        bool,
+        Option("--allow-large", help="Go on even if the model seems too large for the memory."),
+    ] = False,
+) -> None:
+    """Its parameters are the flags of every command that reads a case: one for each run option."""
+
+
+SOLVING = ("time_limit", "explain_time")
+"""The flags that mean nothing to a command that does not solve."""
+SOLVER = ("solver", "options")
+
+
+def with_run_flags(*left_out: str) -> Callable[[Command], Command]:
+    """Gives a command the run flags. Those that have a value arrive as its `**keywords`."""
+    flags = {n: p for n, p in inspect.signature(_run_flags).parameters.items() if n not in left_out}
+
+    def extend(command: Command) -> Command:
+        @functools.wraps(command)
+        def run(**arguments: Any) -> None:
+            for name, flag in ("settings", "--set"), ("options", "--option"):
+                if name in flags:
+                    arguments[name] = pairs(arguments[name], flag)
+            command(**{n: v for n, v in arguments.items() if n not in flags or v is not None})
+
+        *own, _ = inspect.signature(command, eval_str=True).parameters.values()
+        run.__signature__ = inspect.Signature([*own, *flags.values()])  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in (*own, *flags.values())}
+        return run
+
+    return extend
 
 
 def pairs(items: list[str] | None, flag: str) -> dict[str, str]:

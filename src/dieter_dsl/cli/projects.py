@@ -3,7 +3,7 @@
 import shlex
 import shutil
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -38,40 +38,40 @@ def init(
     print(f"  dieter solve {case_path} --model {model_path}")
 
 
+@flags.with_run_flags(*flags.SOLVER, *flags.SOLVING)
 def check(
     case: Annotated[str | None, Argument(metavar="[CASE]", help="Check this data too.")] = None,
-    model: flags.ModelOption = "dieter",
-    variants: flags.Variants = None,
-    settings: flags.Settings = None,
-    hours: flags.Hours = None,
-    resolution: flags.Resolution = None,
-    allow_large: flags.AllowLarge = False,
     as_json: flags.AsJson = False,
+    **keywords: Any,
 ) -> None:
     """Check the model, and the data if given."""
     if case and case.endswith(".py"):
         raise DieterError(Fault(case, "this is no case.", f"write --model {case}, or --variant."))
-    if case is None and (settings or hours is not None or resolution):
-        raise DieterError("--set, --hours and --resolution need a CASE to apply to.")
+    given = {name for name, value in keywords.items() if value is not False and value != {}}
+    if case is None and given - {"model", "variants", "allow_large"}:
+        raise DieterError("--set, --hours, --resolution and the like need a CASE to apply to.")
     warnings: tuple[Fault, ...] = ()
     with progress() as _:
-        from dieter_dsl.language import load_model
-        from dieter_dsl.language.units import check_units
         from dieter_dsl.typeset import check_symbols
 
-        checked = load_model(model, variants or ())
-        check_units(checked)
-        check_symbols(checked)
-        if case is not None:
-            from dieter_dsl.workflow.checking import check_case
+        if case is None:  # this way loads no table library and no solver
+            from dieter_dsl.language import load_model
+            from dieter_dsl.language.units import check_units
 
-            warnings = check_case(
-                checked, case, flags.pairs(settings, "--set"), hours, resolution, allow_large
-            )
+            check_units(checked := load_model(keywords["model"], keywords.get("variants", ())))
+            check_symbols(checked)
+        else:
+            from dieter_dsl.workflow.checking import check_case
+            from dieter_dsl.workflow.options import RunOptions
+            from dieter_dsl.workflow.preparing import model_for
+
+            options = RunOptions(case, **keywords)
+            check_symbols(checked := model_for(options))
+            warnings = check_case(checked, options)
     warn(warnings)
     if as_json:
         print_json({"status": "ok", "warnings": [str(warning) for warning in warnings]})
         return
     print(f"The model is sound. {checked!r}.")
     if case is not None:
-        print(f"The case {case} fits it{', with the warnings above' * bool(warnings)}.")
+        print(f"The case {case} fits it{', with the warnings above' if warnings else ''}.")

@@ -21,39 +21,26 @@ _JSON_KEYS = (
 )  # fmt: skip
 
 
+@flags.with_run_flags()
 def solve(
     case: flags.CaseArgument,
-    model: flags.ModelOption = "dieter",
-    variants: flags.Variants = None,
-    settings: flags.Settings = None,
-    hours: flags.Hours = None,
-    resolution: flags.Resolution = None,
-    solver: flags.Solver = "highs",
-    options: flags.SolverOptions = None,
-    time_limit: flags.TimeLimit = None,
-    explain_time: Annotated[
-        float,
-        Option(metavar="S", min=0, help="Seconds to find why it is infeasible or unbounded."),
-    ] = 30,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write a result folder.")] = None,
-    allow_large: flags.AllowLarge = False,
     as_json: flags.AsJson = False,
+    **keywords: Any,
 ) -> None:
     """Solve a case, and show its cost and headline figures."""
     with progress() as say:
         from dieter_dsl.results.folder import check_destination, own_files
-        from dieter_dsl.workflow import Problem
-        from dieter_dsl.workflow.engine import Engine
-        from dieter_dsl.workflow.inputs import Inputs
+        from dieter_dsl.workflow.options import RunOptions
+        from dieter_dsl.workflow.running import problem_for, run
 
         if out:
             check_destination(out)
-        inputs = Inputs.of(case, None, flags.pairs(settings, "--set"), hours, resolution)
-        engine = Engine(solver, flags.pairs(options, "--option"), allow_large)
-        problem = Problem(engine, model, variants or (), inputs, say)
+        options = RunOptions(case, **keywords)
+        problem = problem_for(options, say)
         warn(problem.warnings)
         say(f"solving {_sizes(problem.size)}")
-        result = problem.solve(time_limit=time_limit, explain_time=explain_time, progress=say)
+        result = run(problem, options, say)
         warn(result.warnings[len(problem.warnings) :])
     try:  # first, since a closed pipe ends the command; and a full disk must not cost the summary
         if out:
@@ -85,39 +72,22 @@ def _print_outcome(result: "Result", size: dict[str, int]) -> None:
         print(f"\n{result.explanation}")
 
 
+@flags.with_run_flags(*flags.SOLVING)
 def build(
     case: flags.CaseArgument,
-    model: flags.ModelOption = "dieter",
-    variants: flags.Variants = None,
-    settings: flags.Settings = None,
-    hours: flags.Hours = None,
-    resolution: flags.Resolution = None,
-    solver: flags.Solver = "highs",
-    options: flags.SolverOptions = None,
     write: Annotated[Path | None, Option(metavar="FILE", help="Write .lp or .mps.")] = None,
     rows: Annotated[
         list[str] | None,
         Option("--row", metavar="NAME[A,B]", help="Print this row. Repeatable."),
     ] = None,
-    allow_large: flags.AllowLarge = False,
     as_json: flags.AsJson = False,
+    **keywords: Any,
 ) -> None:
     """Load a case into the solver, and show its size by constraint."""
     with progress() as say:
         from dieter_dsl import workflow
 
-        problem = workflow.build(
-            case,
-            model,
-            variants=variants or (),
-            settings=flags.pairs(settings, "--set"),
-            hours=hours,
-            resolution=resolution,
-            solver=solver,
-            options=flags.pairs(options, "--option"),
-            allow_large=allow_large,
-            progress=say,
-        )
+        problem = workflow.build(case, progress=say, **keywords)
         warn(problem.warnings)
         printed = [problem.row(*_row_key(row)) for row in rows or ()]
         if write:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -21,6 +21,7 @@ Out = Annotated[
 ]
 
 
+@flags.with_run_flags()
 def sweep(
     case: flags.CaseArgument,
     out: Out,
@@ -37,16 +38,8 @@ def sweep(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
     ] = None,
-    model: flags.ModelOption = "dieter",
-    variants: flags.Variants = None,
-    settings: flags.Settings = None,
-    hours: flags.Hours = None,
-    resolution: flags.Resolution = None,
-    solver: flags.Solver = "highs",
-    options: flags.SolverOptions = None,
-    time_limit: flags.TimeLimit = None,
-    allow_large: flags.AllowLarge = False,
     as_json: flags.AsJson = False,
+    **keywords: Any,
 ) -> None:
     """Solve a case for each scenario. Run again, it solves only what is missing or changed."""
     with progress() as say:
@@ -54,38 +47,23 @@ def sweep(
 
         study = sweeps.sweep(
             case,
-            model,
             out=out,
             grid={key: text.split(",") for key, text in flags.pairs(grid, "--grid").items()},
             scenarios=scenarios,
-            variants=variants or (),
-            settings=flags.pairs(settings, "--set"),
-            hours=hours,
-            resolution=resolution,
-            solver=solver,
-            options=flags.pairs(options, "--option"),
-            time_limit=time_limit,
-            allow_large=allow_large,
             jobs=jobs,
             scheduler=scheduler,
             progress=say,
+            **keywords,
         )
     _show(study, out, as_json)
 
 
+@flags.with_run_flags()
 def pathway(
     years: Annotated[list[str], Argument(metavar="YEAR=CASE...", help="Each year with its case.")],
     out: Out,
-    model: flags.ModelOption = "dieter",
-    variants: flags.Variants = None,
-    settings: flags.Settings = None,
-    hours: flags.Hours = None,
-    resolution: flags.Resolution = None,
-    solver: flags.Solver = "highs",
-    options: flags.SolverOptions = None,
-    time_limit: flags.TimeLimit = None,
-    allow_large: flags.AllowLarge = False,
     as_json: flags.AsJson = False,
+    **keywords: Any,
 ) -> None:
     """Solve several years in order, carrying each year's builds into the later ones."""
     cases: dict[str, str] = {}
@@ -99,20 +77,7 @@ def pathway(
     with progress() as say:
         from dieter_dsl.studies import pathways
 
-        study = pathways.pathway(
-            cases,
-            model,
-            out=out,
-            variants=variants or (),
-            settings=flags.pairs(settings, "--set"),
-            hours=hours,
-            resolution=resolution,
-            solver=solver,
-            options=flags.pairs(options, "--option"),
-            time_limit=time_limit,
-            allow_large=allow_large,
-            progress=say,
-        )
+        study = pathways.pathway(cases, out=out, progress=say, **keywords)
     _show(study, out, as_json)
 
 

@@ -16,7 +16,7 @@ from dieter_dsl.language.components import CarryDef, Component, VariableDef
 from dieter_dsl.results import Result
 from dieter_dsl.studies.cells import Cells, positions
 
-Members = tuple[tuple[str, str], ...]
+Labels = tuple[tuple[str, str], ...]
 
 ZERO = 1e-6
 """A solver's value up to this size is noise."""
@@ -27,7 +27,7 @@ NEGLIGIBLE = 1e-3
 @dataclass(frozen=True)
 class Build:
     carry: CarryDef
-    members: Members
+    members: Labels
     year: int
     amount: float
     lifetime: float
@@ -115,7 +115,7 @@ def without_place(model: Model, case: Case, builds: Sequence[Build]) -> list[Bui
         carry.name: set(Cells(model, case, model.components[name_in(carry.into)]).members())
         for carry in model.all(CarryDef)
     }
-    return [build for build in builds if build.members not in known[build.carry.name]]
+    return [build for build in builds if build.members not in known.get(build.carry.name, ())]
 
 
 def inherited(
@@ -126,7 +126,7 @@ def inherited(
     rows = {members: row for row, members in enumerate(cells.members())}
     amounts = np.zeros(len(rows))
     for build in builds:
-        if build.carry is carry:
+        if build.carry.name == carry.name:
             amounts[rows[build.members]] += build.amount
     return cells, amounts
 

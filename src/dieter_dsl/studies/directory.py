@@ -22,6 +22,7 @@ from dieter_dsl.results import Result, check_destination, is_result, load_result
 from dieter_dsl.results.files import replacing, writing_to
 from dieter_dsl.results.swapping import SCRATCH_PREFIX, locked
 from dieter_dsl.studies.scenarios import NAME
+from dieter_dsl.workflow.options import RunOptions
 
 FORMAT, FORMAT_VERSION = "dieter-dsl study", 1
 STUDY, SUMMARY = "study.json", "summary.csv"
@@ -70,9 +71,9 @@ class Study:
         return f"Study in {self.folder}\n{self.summary}"
 
 
-def fingerprint(model: Model, case: Case, solver: str, options: Mapping[str, object]) -> str:
-    texts = sorted((key, str(value).lower()) for key, value in options.items())
-    inputs = [model_hash(model), input_hash(case), solver.lower(), texts]
+def fingerprint(model: Model, case: Case, options: RunOptions) -> str:
+    texts = sorted((key, str(value).lower()) for key, value in options.options.items())
+    inputs = [model_hash(model), input_hash(case), options.solver.lower(), texts]
     return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 
 

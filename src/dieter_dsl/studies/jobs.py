@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,9 @@ from dieter_dsl.data import Case
 from dieter_dsl.errors import DieterError
 from dieter_dsl.language import Model
 from dieter_dsl.results import Result
-from dieter_dsl.workflow.engine import Engine
+from dieter_dsl.workflow import Problem
+from dieter_dsl.workflow.options import RunOptions
+from dieter_dsl.workflow.running import run
 
 REUSE_UP_TO = 50_000
 """Nonzeros up to which a start from the last basis beats a fresh solve; see docs/sweeps.md."""
@@ -27,10 +29,7 @@ _THREAD_OPTIONS = {"highs": "threads", "highs-rows": "threads", "gurobi": "Threa
 class Job:
     model: Model
     case: Case
-    solver: str
-    options: Mapping[str, object]
-    time_limit: float | None
-    allow_large: bool
+    options: RunOptions
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class Runner:
 
     def __init__(self, threads: int | None) -> None:
         self._threads = threads
-        self._last: Engine | None = None
+        self._last: Problem | None = None
 
     def run(self, job: Job) -> Outcome:
         try:
@@ -67,24 +66,22 @@ class Runner:
             return Outcome(failure=f"{type(error).__name__}: {error}")
 
     def _solve(self, job: Job) -> Result:
-        engine, self._last = self._last, None
-        if engine is None:  # the jobs of a sweep differ in model and case only
-            options = dict(job.options)
-            if self._threads and (option := _THREAD_OPTIONS.get(job.solver.lower())):
-                options.setdefault(option, self._threads)
-            engine = Engine(job.solver, options, job.allow_large)
-        engine.bind(job.model, job.case)
-        result = engine.solve(job.time_limit)
-        if result.status == "optimal" and engine.program.nonzero_count <= REUSE_UP_TO:
-            self._last = engine
+        last, self._last = self._last, None  # the jobs of a sweep differ in model and case only
+        options = job.options
+        if self._threads and (option := _THREAD_OPTIONS.get(options.solver.lower())):
+            options = replace(options, options={option: self._threads, **options.options})
+        problem = Problem(job.model, job.case, options, takes_over=last)
+        result = run(problem, options)
+        if result.status == "optimal" and problem.size["nonzeros"] <= REUSE_UP_TO:
+            self._last = problem
         return result
 
 
-def check_solver(solver: str, options: Mapping[str, object], time_limit: float | None) -> None:
+def check_solver(options: RunOptions) -> None:
     """Raises what every run would, by solving a program with nothing in it."""
     none, indices = np.zeros(0), np.zeros(1, np.int32)
     empty = Program(False, 0, none, none, none, none > 0, none, none, indices, indices[:0], none)
-    solvers.load(empty, solver, options).solve(time_limit)
+    solvers.load(empty, options.solver, options.options).solve(options.time_limit)
 
 
 def _parquet(table: pl.DataFrame) -> bytes:

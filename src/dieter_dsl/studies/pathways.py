@@ -14,15 +14,16 @@ from dieter_dsl.data import Case
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.language.text import text_of
-from dieter_dsl.language.units import check_units
 from dieter_dsl.results import Result
 from dieter_dsl.studies import builds as carried
 from dieter_dsl.studies.builds import Build
 from dieter_dsl.studies.directory import Directory, Run, Study, fingerprint
+from dieter_dsl.studies.excess import find_excess
 from dieter_dsl.studies.jobs import check_solver
-from dieter_dsl.studies.room import find_excess
-from dieter_dsl.workflow.engine import SOLVE_HEADROOM, Engine, Progress
-from dieter_dsl.workflow.inputs import Inputs
+from dieter_dsl.workflow import running
+from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
+from dieter_dsl.workflow.preparing import model_for, prepare
+from dieter_dsl.workflow.problem import SOLVE_HEADROOM, Problem
 
 BUILDS = "builds.csv"
 
@@ -37,9 +38,10 @@ def pathway(
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,
     resolution: float | str | None = None,
-    solver: str = "highs",
+    solver: str = DEFAULT_SOLVER,
     options: Mapping[str, object] | None = None,
     time_limit: float | None = None,
+    explain_time: float = EXPLAIN_SECONDS,
     allow_large: bool = False,
     progress: Progress | None = None,
 ) -> Study:
@@ -48,22 +50,19 @@ def pathway(
     What a year builds is carried into later ones, as the model's `@carry` declarations say. The
     other arguments are those of `solve`, and hold for every year.
     """
-    say, sources = progress or (lambda _: None), _by_year(cases)
-    check_solver(solver, options or {}, time_limit)
+    chosen, say = RunOptions.among(locals()), progress or (lambda _: None)
+    sources = _by_year(cases)
+    check_solver(chosen)
     runs = [Run({"year": year}, str(year), figures={"full_cost": None}) for year in sources]
     directory = Directory(out, "pathway", ["year"], runs)
-    checked = load_model(model, variants)
-    check_units(checked)
-    carried.check_carries(checked)
-    inputs = {y: Inputs.of(c, tables, settings, hours, resolution) for y, c in sources.items()}
-    data = _read_all(checked, inputs, allow_large, say)
-    solving = _Solving(checked, directory, solver, options or {}, time_limit, allow_large, say)
+    years = _prepare_all(sources, chosen, say)
     builds: list[Build] = []
     with directory.opened():
         directory.write(BUILDS, _table(builds))
-        for place, (run, (year, case)) in enumerate(zip(runs, data.items(), strict=True)):
+        for place, (run, year) in enumerate(zip(runs, years, strict=True)):
+            solving = _Year(year, *years[year], directory, chosen, say)
             try:
-                builds += solving.year(run, year, case, [b for b in builds if b.stands_in(year)])
+                builds += solving.solve(run, [b for b in builds if b.stands_in(year)])
             except DieterError as error:
                 run.fail(error)
             if run.status != "optimal":
@@ -89,19 +88,23 @@ def _by_year(cases: Mapping[Any, Any]) -> dict[int, Any]:
     return dict(sorted(found.items()))
 
 
-def _read_all(
-    model: Model, inputs: Mapping[int, Inputs], allow_large: bool, say: Progress
-) -> dict[int, Case]:
-    """Every year's case; or one error with the faults of them all."""
-    cases, years, possible = {}, dict[Fault, list[str]](), list[Build]()
-    for year, source in inputs.items():
+def _prepare_all(
+    sources: Mapping[int, Any], options: RunOptions, say: Progress
+) -> dict[int, tuple[Model, Case]]:
+    """Every year's model and case; or one error with the faults of them all."""
+    prepared, years, possible = {}, dict[Fault, list[str]](), list[Build]()
+    options = replace(options, model=load_model(options.model))
+    for year, source in sources.items():
         say(f"checking {year}")
+        own = replace(options, case=source)
         try:
-            cases[year] = case = source.read(model)
-            Lowering(model, case, allow_large=allow_large).refuse_if_too_large(SOLVE_HEADROOM)
+            carried.check_carries(model := model_for(own))
+            prepared[year] = model, case = prepare(model, own)
+            lowering = Lowering(model, case, allow_large=options.allow_large)
+            lowering.refuse_if_too_large(SOLVE_HEADROOM)
             standing = [build for build in possible if build.stands_in(year)]
             if names := dict.fromkeys(b.name for b in carried.without_place(model, case, standing)):
-                some = ", ".join(list(names)[:5]) + ", ..." * (len(names) > 5)
+                some = ", ".join(list(names)[:5]) + (", ..." if len(names) > 5 else "")
                 say(f"solving will stop at {year} if what its data lacks is built before: {some}")
             possible += [replace(b, year=year) for b in carried.check_terms(model, case)]
         except DataError as error:
@@ -110,37 +113,35 @@ def _read_all(
     if years:
         places = {f: ", ".join(filter(None, [*found, f.where])) for f, found in years.items()}
         raise DataError(*(replace(fault, where=place) for fault, place in places.items()))
-    return cases
+    return prepared
 
 
 @dataclass(frozen=True)
-class _Solving:
+class _Year:
+    year: int
     model: Model
+    case: Case
     directory: Directory
-    solver: str
-    options: Mapping[str, object]
-    time_limit: float | None
-    allow_large: bool
+    options: RunOptions
     say: Progress
 
-    def year(self, run: Run, year: int, case: Case, standing: list[Build]) -> list[Build]:
-        """Solves a year, unless the folder has it already, and gives what it builds."""
-        standing = self._placed(year, case, standing)
-        case = carried.with_builds(self.model, case, standing)
-        engine = Engine(self.solver, self.options, self.allow_large)
-        engine.bind(self.model, case)
-        inputs = fingerprint(self.model, case, self.solver, self.options)
+    def solve(self, run: Run, standing: list[Build]) -> list[Build]:
+        """Solves the year, unless the folder has it already, and gives what it builds."""
+        standing = self._placed(standing)
+        case = carried.with_builds(self.model, self.case, standing)
+        problem = Problem(self.model, case, self.options)
+        inputs = fingerprint(self.model, case, self.options)
         if (result := self.directory.recall(run, inputs)) is None:
-            self.say(f"solving {year}")
-            result = self._solve(engine, year, standing)
+            self.say(f"solving {self.year}")
+            result = self._result(problem, standing)
             self.directory.store(run, result, inputs)
         if result.objective is None:
             return []
         run.figures["full_cost"] = result.objective + sum(b.amount * b.unit_cost for b in standing)
-        return list(carried.builds_of(year, self.model, case, engine.program, result))
+        return list(carried.builds_of(self.year, self.model, case, problem._program, result))
 
-    def _placed(self, year: int, case: Case, standing: list[Build]) -> list[Build]:
-        lost, faults = carried.without_place(self.model, case, standing), []
+    def _placed(self, standing: list[Build]) -> list[Build]:
+        year, lost, faults = self.year, carried.without_place(self.model, self.case, standing), []
         for build in lost:
             what = f"{build.amount:.6g} of {build.name}, built in {build.year}, still stands"
             into = self.model.components[carried.name_in(build.carry.into)]
@@ -153,19 +154,19 @@ class _Solving:
             raise DataError(*faults)
         return [build for build in standing if build not in lost]
 
-    def _solve(self, engine: Engine, year: int, standing: list[Build]) -> Result:
-        result = engine.solve(self.time_limit, self.say)
+    def _result(self, problem: Problem, standing: list[Build]) -> Result:
+        year, result = self.year, running.run(problem, self.options, self.say)
         if result.status not in ("infeasible", "error"):
             return result
         self.say(f"solving {year} again, to see if the earlier builds fit")
-        excess = find_excess(engine, standing, self.time_limit, self.say)
+        excess = find_excess(problem, standing, self.options, self.say)
         if excess is None:
             return result
         if not excess.is_tolerated:
             note = f"Earlier builds pass the limits of {year}, by {excess}. Raise those limits."
         else:
-            engine.load(excess.widened())
-            result = engine.solve(self.time_limit, self.say)
+            problem._load(excess.widened())
+            result = running.run(problem, self.options, self.say)
             note = (
                 f"Earlier builds pass the limits of {year} by a hair, which is allowed: {excess}."
             )

@@ -11,16 +11,16 @@ from typing import Any
 from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.errors import DataError, DieterError, Fault
-from dieter_dsl.language import load_model
+from dieter_dsl.language import Model
 from dieter_dsl.studies import cluster
-from dieter_dsl.studies.binding import Binder, Bound
 from dieter_dsl.studies.changes import Mistyped
 from dieter_dsl.studies.directory import Directory, Run, Study, fingerprint, folder_names
+from dieter_dsl.studies.drafts import Draft, Drafter
 from dieter_dsl.studies.jobs import Job, check_solver
 from dieter_dsl.studies.processes import cores, run_locally
 from dieter_dsl.studies.scenarios import NAME, Scenario, Source, read_scenarios, text_of
-from dieter_dsl.workflow.engine import USUAL_HEADROOM, Progress
-from dieter_dsl.workflow.inputs import Inputs
+from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
+from dieter_dsl.workflow.problem import USUAL_HEADROOM
 
 _OWN_COLUMNS = ("status", "objective", "folder", "message")
 
@@ -37,9 +37,10 @@ def sweep(
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,
     resolution: float | str | None = None,
-    solver: str = "highs",
+    solver: str = DEFAULT_SOLVER,
     options: Mapping[str, object] | None = None,
     time_limit: float | None = None,
+    explain_time: float = EXPLAIN_SECONDS,
     allow_large: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -50,34 +51,32 @@ def sweep(
     `scenarios` is a TOML file, or a list of dicts with the same keys. What `out` holds already,
     from the same inputs, is not solved again. The other arguments are those of `solve`.
     """
-    say, options = progress or (lambda _: None), dict(options or {})
+    chosen, say = RunOptions.among(locals()), progress or (lambda _: None)
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise DieterError(
             Fault(f"jobs={jobs!r}", "this is no number of processes.", "give 1 or more.")
         )
-    check_solver(solver, options, time_limit)
+    check_solver(chosen)
     listed = read_scenarios(grid or {}, scenarios)
     runs = _runs(listed)
     directory = Directory(out, "sweep", list(listed[0].keys), runs)
     if jobs and scheduler is not None:
         directory.warnings["--jobs has no effect with --scheduler."] = None
-    binder = Binder(
-        load_model(model, variants), Inputs.of(case, tables, settings, hours, resolution)
-    )
-    bound, inputs, room = _check(binder, listed, directory, solver, options, allow_large, say)
+    drafts, hashes, most_jobs = _check(chosen, listed, directory, say)
+    models: dict[int, Model] = {}
 
     def job(number: int) -> Job:
-        run = bound[number]
-        return Job(run.model, run.case(), solver, options, time_limit, allow_large)
+        models[number], data = drafts[number].prepared()
+        return Job(models[number], data, chosen.without_sources())
 
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connected(scheduler))
         stack.enter_context(directory.opened())
-        missing = {n: partial(job, n) for n in bound if not directory.recall(runs[n], inputs[n])}
+        missing = {n: partial(job, n) for n in drafts if not directory.recall(runs[n], hashes[n])}
         directory.summarise()
         say(f"solving {len(missing)} of {len(runs)} runs")
         if scheduler is None:
-            outcomes = run_locally(missing, jobs or room)
+            outcomes = run_locally(missing, jobs or most_jobs)
         else:
             outcomes = cluster.run_on_cluster(missing, client, say)
         for count, (number, outcome) in enumerate(stack.enter_context(closing(outcomes)), 1):
@@ -85,7 +84,7 @@ def sweep(
             if outcome.manifest is None:
                 run.fail(outcome.failure)
             else:
-                directory.store(run, outcome.result(bound[number].model), inputs[number])
+                directory.store(run, outcome.result(models[number]), hashes[number])
             directory.summarise()
             say(f"solving: {count} of {len(missing)} done, {run.name} is {run.status}")
     return directory.study()
@@ -108,41 +107,36 @@ def _runs(scenarios: Sequence[Scenario]) -> list[Run]:
 
 
 def _check(
-    binder: Binder,
-    scenarios: Sequence[Scenario],
-    directory: Directory,
-    solver: str,
-    options: Mapping[str, object],
-    allow_large: bool,
-    say: Progress,
-) -> tuple[dict[int, Bound], dict[int, str], int]:
+    options: RunOptions, scenarios: Sequence[Scenario], directory: Directory, say: Progress
+) -> tuple[dict[int, Draft], dict[int, str], int]:
     """The runs that can be tried, their fingerprints, and how many fit this machine at once.
 
     Data that is wrong in some runs fails those. If it is wrong in all, nothing is started.
     """
-    bound, inputs, room, errors = {}, {}, 0, []
+    drafter = Drafter(options)
+    drafts, hashes, most_jobs, errors = {}, {}, 0, []
     for number, (scenario, run) in enumerate(zip(scenarios, directory.runs, strict=True)):
         say(f"checking {run.name}")
         try:
-            ready = binder.bind(scenario)
-            case = ready.case()
-            if not room or case.faults:  # the workers check the others as they build them
-                lowering = Lowering(ready.model, case, allow_large=allow_large)
+            draft = drafter.draft(scenario)
+            model, case = draft.prepared()
+            if not most_jobs or case.faults:  # the workers check the others as they build them
+                lowering = Lowering(model, case, allow_large=options.allow_large)
                 directory.warnings |= dict.fromkeys(map(str, lowering.warnings))
-                room = _room_for(lowering)
+                most_jobs = _most_jobs(lowering)
         except Mistyped:
             raise
         except DataError as error:
             run.fail(error)
             errors.append(error)
         else:
-            bound[number], inputs[number] = ready, fingerprint(ready.model, case, solver, options)
-    if not bound:
+            drafts[number], hashes[number] = draft, fingerprint(model, case, options)
+    if not drafts:
         raise errors[0]
-    return bound, inputs, room
+    return drafts, hashes, most_jobs
 
 
-def _room_for(lowering: Lowering) -> int:
+def _most_jobs(lowering: Lowering) -> int:
     """How many runs of this size may be solved at once. --allow-large does not add memory."""
     fitting = memory.machine_memory() / (USUAL_HEADROOM * max(1, lowering.build_bytes))
     return max(1, int(min(cores(), fitting)))

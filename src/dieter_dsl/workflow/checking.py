@@ -2,26 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
-
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.errors import Fault
 from dieter_dsl.language import Model
 from dieter_dsl.results.gaps import expected_report_gaps
-from dieter_dsl.workflow.inputs import Inputs
+from dieter_dsl.workflow.options import RunOptions
+from dieter_dsl.workflow.preparing import prepare
 
 
-def check_case(
-    model: Model,
-    source: Any,
-    settings: Mapping[str, Any],
-    hours: int | None,
-    resolution: float | str | None,
-    allow_large: bool,
-) -> tuple[Fault, ...]:
+def check_case(model: Model, options: RunOptions) -> tuple[Fault, ...]:
     """The warnings; or a DataError with all the errors."""
-    case = Inputs.of(source, None, settings, hours, resolution).read(model)
-    lowering = Lowering(model, case, allow_large=allow_large)
+    model, case = prepare(model, options)
+    lowering = Lowering(model, case, allow_large=options.allow_large)
     program = lowering.program()
     return (*lowering.warnings, *expected_report_gaps(model, case, program))

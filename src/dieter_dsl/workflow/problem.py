@@ -11,51 +11,69 @@ import numpy as np
 import polars as pl
 
 from dieter_dsl import solvers
+from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.compiler.rows import find_row, row_text
-from dieter_dsl.errors import Fault
-from dieter_dsl.language import Model, load_model
-from dieter_dsl.language.units import check_units
+from dieter_dsl.data import Case
+from dieter_dsl.errors import DieterError, Fault
+from dieter_dsl.language import Model
 from dieter_dsl.results import Result
-from dieter_dsl.workflow.engine import EXPLAIN_SECONDS, Engine, Progress
-from dieter_dsl.workflow.inputs import Inputs
+from dieter_dsl.results.manifest import result_of
+from dieter_dsl.solvers.base import is_duration
+from dieter_dsl.workflow.options import EXPLAIN_SECONDS, Progress, RunOptions
+from dieter_dsl.workflow.preparing import prepare
+
+SOLVE_HEADROOM = 3
+"""The least that a solve takes, as a multiple of the build's memory."""
+USUAL_HEADROOM = 8
+"""What the interior-point method takes on a large model, likewise."""
 
 
 class Problem:
     """Get one from `build`."""
 
+    model: Model
+    warnings: Sequence[Fault]
+    build_seconds: float
+    reused: bool
+    """Whether the last `update` kept the loaded solver and its basis."""
+
     def __init__(
         self,
-        engine: Engine,
-        model: Any,
-        variants: Sequence[Any],
-        inputs: Inputs,
-        progress: Progress | None,
+        model: Model,
+        case: Case,
+        options: RunOptions,
+        progress: Progress | None = None,
+        *,
+        headroom: float = SOLVE_HEADROOM,
+        takes_over: Problem | None = None,
     ) -> None:
-        started = time.perf_counter()
-        self.model: Model = load_model(model, variants)
-        check_units(self.model)
-        if progress:
-            progress("reading the case")
-        engine.bind(self.model, inputs.read(self.model), progress, started)
-        self._engine, self._inputs = engine, inputs
+        """It `takes_over` the solver of a problem that is done with, to start from its basis."""
+        solvers.prepare(options.solver)
+        self._options, self._headroom = options, headroom
+        self._solver: solvers.Loaded | None = takes_over._solver if takes_over else None
+        self._compile(model, case, progress)
 
-    @property
-    def _program(self) -> Program:
-        return self._engine.program
+    def _compile(self, model: Model, case: Case, progress: Progress | None = None) -> None:
+        """If this fails, nothing has changed."""
+        started, say = time.perf_counter(), progress or (lambda _: None)
+        say("checking the data")
+        lowering = Lowering(model, case, allow_large=self._options.allow_large)
+        lowering.refuse_if_too_large(self._headroom)
+        program = lowering.program(lambda name: say(f"building {name}"))
+        say("loading the solver")
+        self._load(program)
+        self.model, self._case, self.warnings = model, case, lowering.warnings
+        if self._headroom > 1 and not lowering.fits(USUAL_HEADROOM):
+            self.warnings += (_short_of_memory(lowering),)
+        self.build_seconds = time.perf_counter() - started
 
-    @property
-    def warnings(self) -> Sequence[Fault]:
-        return self._engine.warnings
-
-    @property
-    def build_seconds(self) -> float:
-        return self._engine.build_seconds
-
-    @property
-    def reused(self) -> bool:
-        """Whether the last `update` kept the loaded solver and its basis."""
-        return self._engine.reused
+    def _load(self, program: Program) -> None:
+        """The solver stays loaded, with its basis, for as long as the matrix keeps its pattern."""
+        reused = self._solver is not None and self._solver.update(program)
+        if not reused:
+            self._solver = solvers.load(program, self._options.solver, self._options.options)
+        self._program, self.reused = program, reused
 
     def update(
         self,
@@ -68,9 +86,10 @@ class Problem:
         Where the matrix keeps its pattern, the next solve starts from the last one's basis.
         """
         started = time.perf_counter()
-        inputs = self._inputs.changed(self.model, settings or {}, tables or {})
-        self._engine.bind(self.model, inputs.read(self.model), started=started)
-        self._inputs = inputs
+        model = self._options.model
+        options = self._options.with_data(model, settings or {}, tables or {})
+        self._compile(*prepare(model, options))
+        self._options, self.build_seconds = options, time.perf_counter() - started
         return self
 
     @property
@@ -111,7 +130,17 @@ class Problem:
         progress: Progress | None = None,
     ) -> Result:
         """If it is infeasible or unbounded, up to `explain_time` more seconds go to saying why."""
-        return self._engine.solve(time_limit, progress, explain_time)
+        assert self._solver is not None
+        if not is_duration(explain_time):
+            raise DieterError(f"explain_time must be 0 or more seconds, not {explain_time!r}.")
+        compiled = self.model, self._case, self._program
+        solution, explanation = self._solver.solve(time_limit, progress), None
+        if explain_time and solution.status in ("infeasible", "unbounded"):
+            from dieter_dsl.workflow.explanation import explain
+
+            explanation = explain(*compiled, solution.status, explain_time, progress)
+        options, seconds = self._options.options, self.build_seconds
+        return result_of(*compiled, solution, options, seconds, self.warnings, explanation)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{count:,} {noun}" for noun, count in self.size.items())
@@ -123,47 +152,7 @@ def _magnitudes(numbers: Any) -> tuple[float | None, float | None]:
     return (float(sizes.min()), float(sizes.max())) if len(sizes) else (None, None)
 
 
-def build(
-    case: Any = None,
-    model: Any = "dieter",
-    *,
-    variants: Sequence[Any] = (),
-    tables: Mapping[str, Any] | None = None,
-    settings: Mapping[str, Any] | None = None,
-    hours: int | None = None,
-    resolution: float | str | None = None,
-    solver: str = "highs",
-    options: Mapping[str, object] | None = None,
-    allow_large: bool = False,
-    progress: Progress | None = None,
-) -> Problem:
-    """Reads a case, compiles the model for it, and loads the solver.
-
-    `case` is a folder, a workbook or a mapping of tables. `tables` and `settings` override it.
-    `model` and `variants` are what `load_model` takes.
-    """
-    inputs = Inputs.of(case, tables, settings, hours, resolution)
-    engine = Engine(solver, options, allow_large, headroom=1)  # it may only be written to a file
-    return Problem(engine, model, variants, inputs, progress)
-
-
-def solve(
-    case: Any = None,
-    model: Any = "dieter",
-    *,
-    variants: Sequence[Any] = (),
-    tables: Mapping[str, Any] | None = None,
-    settings: Mapping[str, Any] | None = None,
-    hours: int | None = None,
-    resolution: float | str | None = None,
-    solver: str = "highs",
-    options: Mapping[str, object] | None = None,
-    time_limit: float | None = None,
-    explain_time: float = EXPLAIN_SECONDS,
-    allow_large: bool = False,
-    progress: Progress | None = None,
-) -> Result:
-    """`build`, then solve."""
-    inputs = Inputs.of(case, tables, settings, hours, resolution)
-    problem = Problem(Engine(solver, options, allow_large), model, variants, inputs, progress)
-    return problem.solve(time_limit=time_limit, explain_time=explain_time, progress=progress)
+def _short_of_memory(lowering: Lowering) -> Fault:
+    usual, limit = USUAL_HEADROOM * lowering.build_bytes, lowering.evaluator.memory_limit
+    what = f"solving may take about {usual / 1e9:,.1f} GB, and there is {limit / 1e9:,.1f} GB."
+    return Fault("", what, "if it runs out, use fewer steps (--hours, --resolution).")

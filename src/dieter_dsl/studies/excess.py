@@ -1,4 +1,4 @@
-"""Tells whether earlier builds make a year infeasible, and if by noise alone, makes room.
+"""Tells whether earlier builds make a year infeasible, and if by noise alone, eases its limits.
 
 A build adds to its variable, so a limit on the variable is a limit on the build. One solve finds
 the least of the builds that the limits must overlook for the year to be feasible.
@@ -17,7 +17,8 @@ from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.errors import SolverError
 from dieter_dsl.language.components import CarryDef
 from dieter_dsl.studies.builds import Build, columns_of, inherited
-from dieter_dsl.workflow.engine import Engine, Progress
+from dieter_dsl.workflow import Problem
+from dieter_dsl.workflow.options import Progress, RunOptions
 
 NOISE = 1e-5
 """The share of an amount, plus 1, by which a solver may have overstepped a limit."""
@@ -27,7 +28,7 @@ _UNSEEN, _MARGIN = 1e-6, 1e-3
 
 @dataclass(frozen=True)
 class Excess:
-    """By how much the builds behind some columns are more than a year has room for."""
+    """By how much the builds behind some columns are more than a year's limits allow."""
 
     program: Program
     columns: Array
@@ -46,22 +47,22 @@ class Excess:
         return ", ".join(texts) + (f" and {len(order) - 5} more" if len(order) > 5 else "")
 
     def widened(self) -> Program:
-        """The program with room for the excess: the builds stand, and the limits give way."""
+        """The program that allows the excess: the builds stand, and the limits give way."""
         program = self.program
         rows, places, coefficients = _entries(program, self.columns)
         steps = coefficients * (self.amounts + _MARGIN * self.noise)[places]
         lower, upper = program.row_lower.copy(), program.row_upper.copy()
         np.add.at(lower, rows, np.minimum(steps, 0))
         np.add.at(upper, rows, np.maximum(steps, 0))
-        bounds = _room_above(program, self.columns)
+        bounds = _uncrossed_upper(program, self.columns)
         return replace(program, row_lower=lower, row_upper=upper, column_upper=bounds)
 
 
 def find_excess(
-    engine: Engine, builds: Sequence[Build], time_limit: float | None, progress: Progress
+    problem: Problem, builds: Sequence[Build], options: RunOptions, progress: Progress
 ) -> Excess | None:
-    """None if less of the earlier builds would not help the engine's case."""
-    model, case, program = engine.model, engine.case, engine.program
+    """None if less of the earlier builds would not help the problem."""
+    model, case, program = problem.model, problem._case, problem._program
     found = []
     for carry in model.all(CarryDef):
         cells, amounts = inherited(model, case, carry, builds)
@@ -75,7 +76,8 @@ def find_excess(
     noise = NOISE * (1 + amounts)
     tolerated = noise + tolerances
     elastic = _elastic(program, columns, amounts, 1 / tolerated)
-    solution = solvers.load(elastic, engine.solver, engine.options).solve(time_limit, progress)
+    solver = solvers.load(elastic, options.solver, options.options)
+    solution = solver.solve(options.time_limit, progress)
     if solution.status == "infeasible":
         return None
     if solution.values is None:
@@ -110,7 +112,7 @@ def _elastic(program: Program, columns: Array, most: Array, cost: Array) -> Prog
         offset=0.0,
         cost=np.append(np.zeros(program.column_count), cost),
         column_lower=np.append(program.column_lower, _gap(program, columns)),
-        column_upper=np.append(_room_above(program, columns), most),
+        column_upper=np.append(_uncrossed_upper(program, columns), most),
         integer=np.append(program.integer, np.zeros(count, bool)),
         starts=(program.starts + added).astype(np.int32),
         columns=np.insert(program.columns, ends, program.column_count + places),
@@ -124,7 +126,7 @@ def _gap(program: Program, columns: Array) -> Array:
     return np.maximum(program.column_lower[columns] - program.column_upper[columns], 0)
 
 
-def _room_above(program: Program, columns: Array) -> Array:
+def _uncrossed_upper(program: Program, columns: Array) -> Array:
     upper = program.column_upper.copy()
     upper[columns] = np.maximum(upper[columns], program.column_lower[columns])
     return upper

@@ -12,60 +12,55 @@ import polars as pl
 from dieter_dsl.data import Case
 from dieter_dsl.data.cells import objection, values_of
 from dieter_dsl.data.layout import Layout
-from dieter_dsl.data.steps import first_steps, hours_of, merged_steps
 from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import Fault, suggest
 from dieter_dsl.language import Model, load_model
-from dieter_dsl.language.units import check_units
 from dieter_dsl.studies.changes import Change, Mistyped
 from dieter_dsl.studies.scenarios import Scenario, text_of
-from dieter_dsl.workflow.inputs import Inputs
+from dieter_dsl.workflow.options import RunOptions
+from dieter_dsl.workflow.preparing import model_for, shaped, whole_case
 
 
 @dataclass(frozen=True)
-class Bound:
+class Draft:
     """A run's data is made anew when it is needed, so that a long sweep holds one case only."""
 
     model: Model
-    read: Case
+    case: Case
     changes: tuple[Change, ...]
-    hours: int | None
-    resolution: float | str | None
+    options: RunOptions
 
-    def case(self) -> Case:
+    def prepared(self) -> tuple[Model, Case]:
         """Changes come first, so that they mean the same at any resolution."""
-        case, layout = self.read, Layout(self.model)
+        case = self.case
         for change in () if case.faults else self.changes:
             case = change.apply(self.model, case)
-        if self.hours is not None:
-            case = first_steps(case, layout, self.hours)
-        if self.resolution is not None:
-            case = merged_steps(case, layout, hours_of(self.resolution))
-        return case
+        return shaped(self.model, case, self.options)
 
 
-class Binder:
-    def __init__(self, model: Model, inputs: Inputs) -> None:
-        self._model, self._inputs = model, inputs
+class Drafter:
+    """Loads each scenario's model once, and shares the series that runs have in common."""
+
+    def __init__(self, options: RunOptions) -> None:
+        self._options = replace(options, model=load_model(options.model))
         self._models: dict[str, Model] = {}
         self._last: Case | None = None
 
-    def bind(self, scenario: Scenario) -> Bound:
+    def draft(self, scenario: Scenario) -> Draft:
+        common = replace(self._options, variants=(*self._options.variants, *scenario.variants))
         if scenario.place not in self._models:
-            self._models[scenario.place] = load_model(self._model, scenario.variants)
-            check_units(self._models[scenario.place])
-        model, common = self._models[scenario.place], self._inputs
+            self._models[scenario.place] = model_for(common)
+        model = self._models[scenario.place]
         _check_names(scenario, Layout(model), common)
         settings = {key: value for key, (value, _) in scenario.settings.items()}
-        own = common.changed(model, settings, scenario.tables)
-        self._last = _sharing(replace(own, hours=None, resolution=None).read(model), self._last)
+        own = common.with_data(model, settings, scenario.tables)
+        self._last = _sharing(whole_case(model, own), self._last)
         places = {f"--set {key}": place for key, (_, place) in scenario.settings.items()}
         faults = tuple(replace(f, where=places.get(f.where, f.where)) for f in self._last.faults)
-        case = replace(self._last, faults=faults)
-        return Bound(model, case, scenario.changes, common.hours, common.resolution)
+        return Draft(model, replace(self._last, faults=faults), scenario.changes, own)
 
 
-def _check_names(scenario: Scenario, layout: Layout, common: Inputs) -> None:
+def _check_names(scenario: Scenario, layout: Layout, common: RunOptions) -> None:
     faults, seen = [], set()
     fixed = {same_name(key, layout.settings) for key in common.settings}
     for key, (value, place) in scenario.settings.items():

@@ -1,0 +1,58 @@
+"""From run options to the model and the case that are compiled. Every command comes this way."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from dieter_dsl.data import Case, read_case
+from dieter_dsl.data.layout import Layout
+from dieter_dsl.data.steps import first_steps, hours_of, merged_steps
+from dieter_dsl.errors import DataError
+from dieter_dsl.language import Model, load_model
+from dieter_dsl.language.loading import bundled
+from dieter_dsl.language.units import check_units
+from dieter_dsl.workflow.options import RunOptions
+
+
+def model_for(options: RunOptions) -> Model:
+    """The checked model that the case is read for, with its variants."""
+    model = load_model(options.model, options.variants)
+    check_units(model)
+    return model
+
+
+def prepare(model: Model, options: RunOptions) -> tuple[Model, Case]:
+    """What is compiled, given the model from `model_for`."""
+    return shaped(model, whole_case(model, options), options)
+
+
+def whole_case(model: Model, options: RunOptions) -> Case:
+    """The case with all of its steps."""
+    return read_case(model, find_case(options), tables=options.tables, settings=options.settings)
+
+
+def shaped(model: Model, case: Case, options: RunOptions) -> tuple[Model, Case]:
+    """The model and the whole case as the options ask for them, such as on fewer steps."""
+    layout = Layout(model)
+    try:
+        if options.hours is not None:
+            case = first_steps(case, layout, options.hours)
+        if options.resolution is not None:
+            case = merged_steps(case, layout, hours_of(options.resolution))
+    except DataError as error:
+        raise DataError(*case.faults, *error.faults) from None
+    return model, case
+
+
+def find_case(options: RunOptions) -> Any:
+    """A name that is no path may be a shipped case, such as `example`."""
+    case = options.case
+    if not isinstance(case, str | os.PathLike):
+        return case
+    path = options.working_folder / Path(case).expanduser()
+    is_name = isinstance(case, str) and case.isidentifier() and not os.path.exists(path)
+    if is_name and (bundled("data") / case).is_dir():
+        return bundled("data") / case
+    return case if Path.cwd() == options.working_folder else path
