@@ -14,6 +14,8 @@ The names of this module are the whole public API.
 import importlib
 from typing import TYPE_CHECKING
 
+from dieter_dsl import display
+
 __version__ = "0.2.0"
 __all__ = [
     "Count", "Max", "Min", "Model", "Parameter", "Set", "Sum", "Variable", "add_to", "between",
@@ -21,6 +23,8 @@ __all__ = [
     "floor", "given", "load_model", "log", "maximize", "minimize", "parameter", "position",
     "report", "size", "sqrt", "subset", "trunc",
 ]  # fmt: skip
+
+display.typesetter = lambda: importlib.import_module("dieter_dsl.typeset.notebook")
 
 if TYPE_CHECKING:
     from dieter_dsl.errors import DataError as DataError

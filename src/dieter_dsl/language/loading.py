@@ -22,14 +22,15 @@ from typing import Any
 
 from dieter_dsl.errors import DieterError, Fault, ModelError, nearest, suggest
 from dieter_dsl.language.components import Component, Drop, Section, Variant
+from dieter_dsl.language.declarations import handle_of
 from dieter_dsl.language.handles import Declared
+from dieter_dsl.language.lost_rows import lost_rows
 from dieter_dsl.language.model import Model, assemble, vary
-from dieter_dsl.language.slips import lost_rows
 from dieter_dsl.language.symbols import Symbol
 from dieter_dsl.language.tracing import Recording, holding, mistake, recording
 from dieter_dsl.language.tree import Location
 
-Source = str | os.PathLike[str]
+FilePath = str | os.PathLike[str]
 Declarations = Mapping[str, Any] | Iterable[Any]
 _serial = itertools.count(1)
 # What to write instead, by Python's own complaint.
@@ -68,8 +69,8 @@ def shipped_variants() -> dict[str, Path]:
 
 
 def load_model(
-    model: Source | Model | Declarations = "dieter",
-    variants: Sequence[Source | Declarations | Callable[[Any], object]] = (),
+    model: FilePath | Model | Declarations = "dieter",
+    variants: Sequence[FilePath | Declarations | Callable[[Any], object]] = (),
 ) -> Model:
     """A checked model, with its variants applied.
 
@@ -113,11 +114,31 @@ def _load_variants(model: Model, sources: Sequence[Any]) -> list[Variant]:
     return [loaded[place] for place in sorted(loaded)]
 
 
+def in_base(name: str, importing: bool = False) -> Any:
+    """What a name of `dieter_dsl.base` stands for, in the variant that is being applied."""
+    active = recording.get()
+    # Tools such as pickle probe every loaded module, and expect Python's own error.
+    if name != "__all__" and (name.startswith("_") or not (active or importing)):
+        raise AttributeError(name)
+    if active is None or active.base is None:
+        raise mistake(
+            "dieter_dsl.base exists only while a variant is being applied.",
+            "give this file with --variant, and keep it outside the model's folder; "
+            'in a notebook, use model["Name"].',
+        )
+    if name == "__all__":
+        return list(active.base)
+    if name not in active.base:
+        fix = declared_by_variant(name) or suggest(name, active.base)
+        raise mistake(f"the model has no {name}.", fix)
+    return handle_of(active.base[name], active.base)
+
+
 class _Base:
     """`dieter_dsl.base` for a function, which must not assign to that shared module."""
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(importlib.import_module("dieter_dsl.base"), name)
+        return in_base(name)
 
     def __setattr__(self, name: str, _: Any) -> None:
         fix = "declare it again with replace=True; a setting takes its value from `settings`."
@@ -183,7 +204,7 @@ def _gathered(source: Declarations, with_what_they_use: bool = False) -> list[Co
     return [*(used.values() if with_what_they_use else ()), *components.values(), *drops]
 
 
-def _find(source: Source, noun: str, shipped: Mapping[str, Path]) -> Path:
+def _find(source: FilePath, noun: str, shipped: Mapping[str, Path]) -> Path:
     """A bare name means the shipped one, so that a stray folder cannot shadow it."""
     if isinstance(source, str) and source in shipped:
         return shipped[source]
@@ -305,7 +326,7 @@ def declared_by_variant(name: str) -> str:
         for node in ast.parse(path.read_bytes()).body if path.is_file() else ():
             text = ast.unparse(node)
             if re.search(rf"^(def {name}\(|{name} = )", text, re.M) and "replace=True" not in text:
-                return f"DIETER's variant {variant} declares it; give that variant too."
+                return f"the shipped variant {variant} declares it; give that variant too."
     return ""
 
 

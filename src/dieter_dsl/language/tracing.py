@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import dis
 import functools
-import importlib
 import os
 import sys
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from dataclasses import dataclass, field
 from types import CodeType, FrameType
 from typing import Any, TypeVar
 
+from dieter_dsl import display
 from dieter_dsl.errors import ModelError
 from dieter_dsl.language.components import Component, Drop
 from dieter_dsl.language.tree import Location
@@ -50,8 +50,7 @@ def record(declaration: Component | Drop) -> None:
 
 
 def notebook() -> Any:
-    """What shows objects as maths. It builds on the language, so it is loaded only when asked."""
-    return importlib.import_module("dieter_dsl.typeset.notebook")
+    return display.typesetter()
 
 
 def user_frame() -> FrameType:

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.language.components import Component
-from dieter_dsl.typeset import blocks, output
-from dieter_dsl.typeset.aspects import IN_MATHS, Aspect, aspects_of, kind_of
+from dieter_dsl.language.loading import FilePath
+from dieter_dsl.typeset import elements, output
 from dieter_dsl.typeset.html import CSS
 from dieter_dsl.typeset.nomenclature import (
     formulation,
@@ -20,6 +20,7 @@ from dieter_dsl.typeset.nomenclature import (
     without_empty_columns,
 )
 from dieter_dsl.typeset.paper import caption_of
+from dieter_dsl.typeset.properties import IN_MATHS, Property, kind_of, properties_of
 from dieter_dsl.typeset.statements import statement_of, writer_for
 
 _SAME = "The two models mean the same."
@@ -33,8 +34,13 @@ class Change:
     name: str
     old: Component | None
     new: Component | None
-    aspects: tuple[str, ...] = ()
+    properties: tuple[str, ...] = ()
     """What changed in it, such as "formula", "domain", "default" or "bounds"."""
+
+    @property
+    def aspects(self) -> tuple[str, ...]:
+        """Another name for `properties`."""
+        return self.properties
 
     @property
     def component(self) -> Component:
@@ -43,14 +49,14 @@ class Change:
         return latest
 
 
-def diff(old: Model | output.FilePath, new: Model | output.FilePath) -> Diff:
+def diff(old: Model | FilePath, new: Model | FilePath) -> Diff:
     """Index names, descriptions, symbols, files, and the order of terms and sides do not count."""
     old, new, changed = load_model(old), load_model(new), []
     for name, c in new.components.items():
         if name in old:
-            before, after = aspects_of(old.components[name], old), aspects_of(c, new)
-            if aspects := tuple(a for a in before | after if before.get(a) != after.get(a)):
-                changed.append(Change(name, old.components[name], c, aspects))
+            before, after = properties_of(old.components[name], old), properties_of(c, new)
+            if properties := tuple(a for a in before | after if before.get(a) != after.get(a)):
+                changed.append(Change(name, old.components[name], c, properties))
     added = [Change(name, None, c) for name, c in new.components.items() if name not in old]
     removed = [Change(name, c, None) for name, c in old.components.items() if name not in new]
     return Diff(old, new, tuple(added), tuple(removed), tuple(changed))
@@ -79,11 +85,9 @@ class Diff:
         """As "text", "latex", "markdown" or "html"."""
         if format == "text":
             return "\n".join(self._lines()) + "\n"
-        return output.render(self._title(), self._blocks(), format, fragment)
+        return output.render(self._title(), self._elements(), format, fragment)
 
-    def write(
-        self, path: output.FilePath, format: str | None = None, *, fragment: bool = False
-    ) -> Path:
+    def write(self, path: FilePath, format: str | None = None, *, fragment: bool = False) -> Path:
         """The format, which may be "pdf", defaults to the suffix's."""
         format = format or ("text" if Path(path).suffix == ".txt" else None)
         return output.write(lambda f: self.document(f, fragment=fragment), path, format, fragment)
@@ -98,9 +102,9 @@ class Diff:
         groups = {"changed": self.changed, "added": self.added, "removed": self.removed}
         return [(verb, changes) for verb, changes in groups.items() if changes]
 
-    def _aspects(self, change: Change) -> tuple[dict[str, Aspect], dict[str, Aspect]]:
-        before = aspects_of(change.old, self.old) if change.old else {}
-        return before, aspects_of(change.new, self.new) if change.new else {}
+    def _properties(self, change: Change) -> tuple[dict[str, Property], dict[str, Property]]:
+        before = properties_of(change.old, self.old) if change.old else {}
+        return before, properties_of(change.new, self.new) if change.new else {}
 
     def _lines(self) -> Iterator[str]:
         counts = ", ".join(f"{len(changes)} {verb}" for verb, changes in self._groups())
@@ -109,11 +113,12 @@ class Diff:
             for change in changes:
                 c = change.component
                 yield ""
-                yield f"{verb} {kind_of(c)} {c.name}{': ' * bool(c.doc)}{meaning_of(c)}"
-                before, after = self._aspects(change)
+                heading = f"{verb} {kind_of(c)} {c.name}"
+                yield f"{heading}: {meaning_of(c)}" if c.doc else heading
+                before, after = self._properties(change)
                 for name in after | before:
                     old, new = before.get(name), after.get(name)
-                    if name == "kind" and name not in change.aspects:
+                    if name == "kind" and name not in change.properties:
                         continue
                     if old and new and old == new and old.text == new.text:
                         yield from _wrapped(" ", new.text) if name in IN_MATHS else ()
@@ -121,54 +126,54 @@ class Diff:
                         yield from _wrapped("-", old.text) if old else ()
                         yield from _wrapped("+", new.text) if new else ()
 
-    def _blocks(self) -> Iterator[blocks.Block]:
+    def _elements(self) -> Iterator[elements.Element]:
         if not self:
-            yield blocks.Paragraph([_SAME])
+            yield elements.Paragraph([_SAME])
             return
         earlier = {variant.name for variant in self.old.variants}
         for section in (v.section for v in self.new.variants if v.name not in earlier):
             if section.title:
-                about = f": {blocks.sentence(section.title)} {section.doc}"
-                yield blocks.Paragraph([blocks.Code(section.name), about])
+                about = f": {elements.sentence(section.title)} {section.doc}"
+                yield elements.Paragraph([elements.Code(section.name), about])
         old, new = writer_for(self.old.components), writer_for(self.new.components)
         shown = {c.name for model in (self.old, self.new) for c in formulation(model)}
         for verb, changes in self._groups():
             for place, change in enumerate(c for c in changes if c.name in shown):
-                yield from [blocks.Heading(verb.capitalize())] if place == 0 else ()
+                yield from [elements.Heading(verb.capitalize())] if place == 0 else ()
                 yield caption_of(change.component, *self._in_words(change))
-                if change.old and change.new and set(change.aspects) & {"kind", *IN_MATHS}:
-                    yield blocks.Equation(statement_of(change.old, old), tag="before")
-                    yield blocks.Equation(statement_of(change.new, new), tag="after")
+                if change.old and change.new and set(change.properties) & {"kind", *IN_MATHS}:
+                    yield elements.Equation(statement_of(change.old, old), tag="before")
+                    yield elements.Equation(statement_of(change.new, new), tag="after")
                 else:
                     writer = new if change.new else old
-                    yield blocks.Equation(statement_of(change.component, writer))
+                    yield elements.Equation(statement_of(change.component, writer))
         yield from self._symbols(
             [c for _, group in self._groups() for c in group if c.name in shown]
         )
-        aside: list[list[blocks.Line]] = [
-            [[blocks.Code(change.name)], [kind_of(change.component)], [verb]]
+        aside: list[list[elements.Line]] = [
+            [[elements.Code(change.name)], [kind_of(change.component)], [verb]]
             for verb, changes in self._groups()
             for change in changes
             if change.name not in shown
         ]
         if aside:
-            yield blocks.Heading("Data checks and reports")
-            yield blocks.Table(["Name", "Kind", "Change"], aside)
+            yield elements.Heading("Data checks and reports")
+            yield elements.Tabular(["Name", "Kind", "Change"], aside)
 
     def _in_words(self, change: Change) -> Iterator[str]:
-        before, after = self._aspects(change)
-        for name in change.aspects:
+        before, after = self._properties(change)
+        for name in change.properties:
             if name not in IN_MATHS:
                 old, new = (side[name].text if name in side else "none" for side in (before, after))
                 yield f" {name.capitalize()}: {old} before, {new} after."
 
-    def _symbols(self, changes: Sequence[Change]) -> Iterator[blocks.Block]:
+    def _symbols(self, changes: Sequence[Change]) -> Iterator[elements.Element]:
         """So that the changes can be read without the whole formulation."""
         rows = symbol_rows(self.new, [change.new for change in changes if change.new])
         before = symbol_rows(self.old, [change.old for change in changes if change.old])
         rows |= {key: row for key, row in before.items() if key not in rows}
         if rows:
-            yield blocks.Heading("Symbols")
+            yield elements.Heading("Symbols")
             yield without_empty_columns(["Symbol", "Name", "Meaning", "Unit"], list(rows.values()))
 
 

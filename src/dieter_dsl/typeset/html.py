@@ -9,7 +9,7 @@ from html import escape
 
 from math_core import LatexError, LatexToMathML
 
-from dieter_dsl.typeset import blocks
+from dieter_dsl.typeset import elements
 from dieter_dsl.typeset.layout import flat, lay_out
 
 _ROOM = 400
@@ -67,53 +67,53 @@ def mathml(tex: str, display: bool = False) -> str:
         return f"<code>{escape(tex)}</code>"
 
 
-class Html(blocks.Format):
-    def span(self, span: blocks.Span) -> str:
+class Html(elements.Format):
+    def span(self, span: elements.Span) -> str:
         match span:
-            case blocks.Code(text):
+            case elements.Code(text):
                 return f"<code>{escape(text).replace('_', '_<wbr>')}</code>"
-            case blocks.Maths(tex):
+            case elements.Maths(tex):
                 return mathml(tex)
-            case blocks.Reference(name):
+            case elements.Reference(name):
                 return f'<a href="#eq-{escape(name)}">({self.numbers[name]})</a>'
-            case blocks.Mark(text):
+            case elements.Mark(text):
                 return f"<mark>{escape(text)}</mark>"
         return escape(re.sub(r"\s+", " ", span))
 
-    def block(self, block: blocks.Block) -> str:
-        match block:
-            case blocks.Heading(text, level):
+    def element(self, element: elements.Element) -> str:
+        match element:
+            case elements.Heading(text, level):
                 tag = f"h{level + 1 + self.fragment}"
                 return f"<{tag}>{escape(text)}</{tag}>"
-            case blocks.Paragraph(line):
+            case elements.Paragraph(line):
                 return f"<p>{self.line(line)}</p>"
-            case blocks.Caption(name, line, strong):
+            case elements.Caption(name, line, strong):
                 tag = "b" if strong else "i"
                 return f'<p class="caption"><{tag}>{escape(name)}.</{tag}> {self.line(line)}</p>'
-            case blocks.Table(headers, rows):
+            case elements.Tabular(headers, rows):
                 head = "".join(f"<th>{header}</th>" for header in headers)
                 cells = ("".join(f"<td>{self.line(cell)}</td>" for cell in row) for row in rows)
                 body = "\n".join(f"<tr>{row}</tr>" for row in (head, *cells))
                 return f'<div class="scroll"><table>\n{body}\n</table></div>'
-        return self._equation(block)
+        return self._equation(element)
 
-    def _equation(self, equation: blocks.Equation) -> str:
+    def _equation(self, equation: elements.Equation) -> str:
         rows = lay_out(equation.statement.body, "", _ROOM).rows
         lines = r" \\ ".join(f"{left} &{right}" for left, right in rows)
         body = f"\\begin{{aligned}}{lines}\\end{{aligned}}" if rows[1:] else "".join(rows[0])
         maths = "".join(mathml(tex, True) for tex in (body, equation.statement.quantifier) if tex)
         anchor = f' id="eq-{escape(equation.name)}"' if equation.name else ""
-        number = self.span(blocks.Reference(equation.name)) if equation.name else ""
+        number = self.span(elements.Reference(equation.name)) if equation.name else ""
         number = f"<i>{equation.tag}</i>" if equation.tag else number
         return (
             f'<div class="equation"{anchor}><div class="formula">{maths}</div>'
             f'<span class="number">{number}</span></div>'
         )
 
-    def page(self, blocks: Sequence[str]) -> str:
+    def page(self, rendered: Sequence[str]) -> str:
         title = escape(self.title)
         heading = [] if self.fragment else [f"<h1>{title}</h1>"]
-        body = "\n".join(['<div class="dieter-maths">', *heading, *blocks, "</div>\n"])
+        body = "\n".join(['<div class="dieter-maths">', *heading, *rendered, "</div>\n"])
         if self.fragment:
             return body
         return (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from dieter_dsl.typeset import blocks
+from dieter_dsl.typeset import elements
 from dieter_dsl.typeset.escaping import for_pdflatex, text_mode
 from dieter_dsl.typeset.layout import BEFORE_TERM, flat, lay_out, width
 
@@ -26,52 +26,56 @@ _KEEP_WITH_NEXT = r"\ifdim\dimexpr\pagegoal-\pagetotal<8\baselineskip\newpage\fi
 _PAGE_WIDTH, _FRAGMENT_WIDTH = 455, 345
 _INDENT_AND_NUMBER = 58
 _COLUMN_GAP = 8
-_NEW_LINE = blocks.Code("\n")
+_NEW_LINE = elements.Code("\n")
 # The most that a column may take of a table of six; the meaning has the rest.
 _SHARES = {"Symbol": 0.3, "Name": 0.2, "Over": 0.1, "Unit": 0.2}
 
 
-class Latex(blocks.Format):
+class Latex(elements.Format):
     @property
-    def room(self) -> float:
+    def line_width(self) -> float:
         return _FRAGMENT_WIDTH if self.fragment else _PAGE_WIDTH
 
-    def span(self, span: blocks.Span) -> str:
+    def span(self, span: elements.Span) -> str:
         match span:
             case _ if span is _NEW_LINE:
                 return r"\newline "
-            case blocks.Code(text):
+            case elements.Code(text):
                 return f"\\texttt{{{_breakable(text)}}}"
-            case blocks.Maths(tex):
+            case elements.Maths(tex):
                 return f"${flat(tex)}$"
-            case blocks.Reference(name):
+            case elements.Reference(name):
                 return f"\\eqref{{{_label(name)}}}"
-            case blocks.Mark(text):
+            case elements.Mark(text):
                 return f"\\textsf{{\\small[{_breakable(text)}]}}"
-        return " " * span[:1].isspace() + text_mode(span) + " " * (span[-1:] == " " != span)
+        before = " " if span[:1].isspace() else ""
+        after = " " if span.endswith(" ") and span != " " else ""
+        return before + text_mode(span) + after
 
-    def block(self, block: blocks.Block) -> str:
-        match block:
-            case blocks.Heading(text, level):
+    def element(self, element: elements.Element) -> str:
+        match element:
+            case elements.Heading(text, level):
                 command = "sub" * (level - 1 + self.fragment) + "section"
                 return f"\n{_KEEP_WITH_NEXT}\n\\{command}{{{text_mode(text)}}}"
-            case blocks.Paragraph(line):
+            case elements.Paragraph(line):
                 return f"\n\\noindent {self.line(line)}\\par\\medskip"
-            case blocks.Caption(name, line, strong):
+            case elements.Caption(name, line, strong):
                 lead = f"\\{'textbf' if strong else 'textit'}{{{_breakable(name)}.}}"
                 return f"\n\\noindent{lead}\\enspace {self.line(line)}"
-            case blocks.Table():
-                return self._table(block)
-        return self._equation(block)
+            case elements.Tabular():
+                return self._table(element)
+        return self._equation(element)
 
-    def _equation(self, equation: blocks.Equation) -> str:
+    def _equation(self, equation: elements.Equation) -> str:
         statement = equation.statement
-        room = self.room - _INDENT_AND_NUMBER - 10 * bool(equation.tag)
-        layout = lay_out(statement.body, statement.quantifier, room)
+        line_width = self.line_width - _INDENT_AND_NUMBER - (10 if equation.tag else 0)
+        layout = lay_out(statement.body, statement.quantifier, line_width)
         rows = [f"{left} &{right}" for left, right in layout.rows]
         if layout.too_wide:  # such as one long fraction, which has no place to break
             whole = r"\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}"
-            rows = [f"&\\resizebox{{{room / self.room:.2f}\\linewidth}}{{!}}{{${whole}$}}"]
+            rows = [
+                f"&\\resizebox{{{line_width / self.line_width:.2f}\\linewidth}}{{!}}{{${whole}$}}"
+            ]
         rows = [f"\\qquad {row} &" for row in rows]
         if layout.beside:  # it may reach under the longer rows above
             rows[-1] += f" \\llap{{${layout.beside}$}}" if rows[1:] else f" {layout.beside}"
@@ -82,16 +86,16 @@ class Latex(blocks.Format):
         body = " & \\notag \\\\\n  ".join(rows)
         return f"\\begin{{flalign}}\n  {body} & {ending}\n\\end{{flalign}}"
 
-    def _table(self, table: blocks.Table) -> str:
+    def _table(self, table: elements.Tabular) -> str:
         size, scale = ("footnotesize", 0.86) if not self.fragment else ("scriptsize", 0.83)
         if self.fragment and len(table.headers) > 5:
             table = _names_below_meanings(table)
-        room = self.room - _COLUMN_GAP * (len(table.headers) - 1)
+        line_width = self.line_width - _COLUMN_GAP * (len(table.headers) - 1)
         shares, naturals = {}, {}
         for place, header in enumerate(table.headers):
             cells = [[header], *(row[place] for row in table.rows)]
-            natural = scale * max(sum(map(_width, cell)) for cell in cells) / room
-            least = scale * max(_width(s, whole=False) for cell in cells for s in cell) / room
+            natural = scale * max(sum(map(_width, cell)) for cell in cells) / line_width
+            least = scale * max(_width(s, whole=False) for cell in cells for s in cell) / line_width
             most = _SHARES.get(header, 0.2) * 6 / len(table.headers)
             shares[header], naturals[header] = max(min(natural, most), least), natural
         shares = naturals if sum(naturals.values()) <= 1 else shares
@@ -113,8 +117,8 @@ class Latex(blocks.Format):
             r"\end{longtable}\endgroup",
         ])  # fmt: skip
 
-    def page(self, blocks: Sequence[str]) -> str:
-        body = "\n".join(blocks).strip()
+    def page(self, rendered: Sequence[str]) -> str:
+        body = "\n".join(rendered).strip()
         if not body.startswith(r"\begin{flalign}"):  # names in running text do not hyphenate
             body = f"\\begingroup\\emergencystretch=4em\n{body}\n\\par\\endgroup"
         if self.fragment:
@@ -124,7 +128,7 @@ class Latex(blocks.Format):
         return for_pdflatex(f"{_PREAMBLE}{title}\n{start}\n\n{body}\n\n\\end{{document}}\n")
 
 
-def _names_below_meanings(table: blocks.Table) -> blocks.Table:
+def _names_below_meanings(table: elements.Tabular) -> elements.Tabular:
     """One column less, for a narrow page."""
     rows = [
         [
@@ -134,7 +138,7 @@ def _names_below_meanings(table: blocks.Table) -> blocks.Table:
         ]
         for symbol, name, meaning, *rest in table.rows
     ]
-    return blocks.Table([header for header in table.headers if header != "Name"], rows)
+    return elements.Tabular([header for header in table.headers if header != "Name"], rows)
 
 
 def _label(name: str) -> str:
@@ -147,16 +151,16 @@ def _breakable(name: str) -> str:
     return r"\allowbreak{}".join(map(text_mode, filter(None, pieces)))
 
 
-def _width(span: blocks.Span, whole: bool = True) -> float:
+def _width(span: elements.Span, whole: bool = True) -> float:
     """Of a span on one line, or else of its widest piece that cannot break."""
     match span:
-        case blocks.Maths(tex):
+        case elements.Maths(tex):
             return max(map(width, [tex] if whole else tex.split(BEFORE_TERM))) + 10 * (
                 not whole and BEFORE_TERM in tex
             )
-        case blocks.Reference():
+        case elements.Reference():
             return 25
     text = span if isinstance(span, str) else span.text
     pieces = [text] if whole else re.split(r" |(?<=_)|(?<=[a-z])(?=[A-Z])", text)
     widest = max(pieces, key=len)
-    return 5.3 * len(widest) if isinstance(span, blocks.Code) else width(f"\\text{{{widest}}}")
+    return 5.3 * len(widest) if isinstance(span, elements.Code) else width(f"\\text{{{widest}}}")

@@ -84,24 +84,24 @@ class Layout:
     too_wide: bool = False
 
 
-def lay_out(body: str, quantifier: str, room: float) -> Layout:
+def lay_out(body: str, quantifier: str, line_width: float) -> Layout:
     pieces = _pieces(body)
     cut = next((place for place, (rank, _) in enumerate(pieces) if rank == 0), len(pieces))
     left = "".join(text for _, text in pieces[:cut])
-    if width(body) <= room:
+    if width(body) <= line_width:
         rows = [("", flat(body))]
-    elif width(left) < 0.3 * room:
-        first, *others = _lines(pieces[cut:], room - width(left))
+    elif width(left) < 0.3 * line_width:
+        first, *others = _lines(pieces[cut:], line_width - width(left))
         rows = [(left, first), *(("", line) for line in others)]
     else:
-        rows = [("", line) for line in _lines(pieces, room)]
+        rows = [("", line) for line in _lines(pieces, line_width)]
     ends = [width(rows[0][0]) + width(right) for _, right in rows]
-    too_wide = max(ends) > room + QUAD
+    too_wide = max(ends) > line_width + QUAD
     if rows[0][1].startswith("-"):  # after an alignment point it would be spaced as a subtraction
         rows[0] = ("", "{-}" + rows[0][1][1:])
-    if not quantifier or (not too_wide and ends[-1] + _GAP + width(quantifier) <= room):
+    if not quantifier or (not too_wide and ends[-1] + _GAP + width(quantifier) <= line_width):
         return Layout(tuple(rows), flat(quantifier), too_wide=too_wide)
-    below = [line.removeprefix(r"\quad ") for line in _lines(_pieces(quantifier), room)]
+    below = [line.removeprefix(r"\quad ") for line in _lines(_pieces(quantifier), line_width)]
     return Layout(tuple(rows), below=tuple(below), too_wide=too_wide)
 
 
@@ -119,23 +119,27 @@ def _pieces(tex: str) -> list[tuple[int, str]]:
     return pieces
 
 
-def _lines(pieces: Sequence[tuple[int, str]], room: float, indent: int = 0) -> list[str]:
+def _lines(pieces: Sequence[tuple[int, str]], line_width: float, indent: int = 0) -> list[str]:
     """Fills lines with the stretches between the cheapest breaks, and splits any too long."""
 
     def line(held: Sequence[tuple[int, str]], quads: int) -> str:
         text = "".join(text for _, text in held).strip()
         text = re.sub(rf"^{BEFORE_FACTOR} *(\\,|\\cdot)?", r"\\times ", text)
-        return r"\quad " * quads + flat(re.sub(r"^(?=[-+]|\\times)", "{}" * bool(quads), text))
+        if quads:  # so that a leading sign is spaced as an operator
+            text = re.sub(r"^(?=[-+]|\\times)", "{}", text)
+        return r"\quad " * quads + flat(text)
 
-    if len(pieces) == 1 or width(line(pieces, indent)) <= room:
+    if len(pieces) == 1 or width(line(pieces, indent)) <= line_width:
         return [line(pieces, indent)]
     cheapest = min(rank for rank, _ in pieces[1:])
     starts = [p for p, (rank, _) in enumerate(pieces) if rank == cheapest or p == 0]
     filled: list[list[tuple[int, str]]] = []
     for start, end in zip(starts, [*starts[1:], len(pieces)], strict=True):
         stretch = list(pieces[start:end])
-        if filled and width(line(filled[-1] + stretch, indent + (len(filled) > 1))) <= room:
+        if filled and width(line(filled[-1] + stretch, indent + (len(filled) > 1))) <= line_width:
             filled[-1] += stretch
         else:
             filled.append(stretch)
-    return [text for n, held in enumerate(filled) for text in _lines(held, room, indent + (n > 0))]
+    return [
+        text for n, held in enumerate(filled) for text in _lines(held, line_width, indent + (n > 0))
+    ]

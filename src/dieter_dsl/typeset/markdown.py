@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from dieter_dsl.typeset import blocks
+from dieter_dsl.typeset import elements
 from dieter_dsl.typeset.layout import flat, lay_out
 
 _ROOM = 430
@@ -18,35 +18,35 @@ _SAFER = {
 }
 
 
-class Markdown(blocks.Format):
-    def span(self, span: blocks.Span) -> str:
+class Markdown(elements.Format):
+    def span(self, span: elements.Span) -> str:
         match span:
-            case blocks.Code(text):
+            case elements.Code(text):
                 return f"`{text}`" if text.isidentifier() else _escaped(text)
-            case blocks.Maths(tex, plain):
+            case elements.Maths(tex, plain):
                 return f"$`{_safe(tex)}`$" if plain is None else self.span(plain)
-            case blocks.Reference(name):
+            case elements.Reference(name):
                 return f"({self.numbers[name]})"
-            case blocks.Mark(text):
+            case elements.Mark(text):
                 return f"**\\[{_escaped(text)}\\]**"
         return _escaped(span)
 
-    def block(self, block: blocks.Block) -> str:
-        match block:
-            case blocks.Heading(text, level):
+    def element(self, element: elements.Element) -> str:
+        match element:
+            case elements.Heading(text, level):
                 return f"{'#' * (level + 1)} {_escaped(text)}"
-            case blocks.Paragraph(line):
+            case elements.Paragraph(line):
                 text = re.sub(r"^(\d+)([.)])", r"\1\\\2", self.line(line).strip())
                 return re.sub(r"^[-+=]", r"\\\g<0>", text)
-            case blocks.Caption(name, line, strong):
+            case elements.Caption(name, line, strong):
                 stars = "**" if strong else "*"
                 return f"{stars}{_escaped(name)}.{stars} {self.line(line)}".strip()
-            case blocks.Table(headers, rows):
+            case elements.Tabular(headers, rows):
                 cells = [headers, ["---"] * len(headers), *(map(self.line, row) for row in rows)]
                 return "\n".join(f"| {' | '.join(row)} |" for row in cells)
-        return self._equation(block)
+        return self._equation(element)
 
-    def _equation(self, equation: blocks.Equation) -> str:
+    def _equation(self, equation: elements.Equation) -> str:
         layout = lay_out(equation.statement.body, equation.statement.quantifier, _ROOM)
         rows = [*layout.rows, *(("", f"\\qquad {line}") for line in layout.below)]
         # \tag comes out garbled in some browsers on GitHub.
@@ -58,9 +58,9 @@ class Markdown(blocks.Format):
         body = "\n\\\\ ".join(f"{left.strip()} &{right}".strip() for left, right in rows)
         return f"```math\n\\begin{{aligned}}\n{_safe(body + tail)}\n\\end{{aligned}}\n```"
 
-    def page(self, blocks: Sequence[str]) -> str:
+    def page(self, rendered: Sequence[str]) -> str:
         title = [] if self.fragment else [f"# {_escaped(self.title)}"]
-        return "\n\n".join([*title, *blocks]) + "\n"
+        return "\n\n".join([*title, *rendered]) + "\n"
 
 
 def _escaped(text: str) -> str:

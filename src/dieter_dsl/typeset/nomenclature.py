@@ -12,9 +12,9 @@ from dieter_dsl.language.components import Component
 from dieter_dsl.language.text import number_text, text_of
 from dieter_dsl.language.units import units_of, units_on_subsets
 from dieter_dsl.typeset import statements
-from dieter_dsl.typeset.blocks import (
-    Block,
+from dieter_dsl.typeset.elements import (
     Code,
+    Element,
     Heading,
     Line,
     Mark,
@@ -22,7 +22,7 @@ from dieter_dsl.typeset.blocks import (
     Paragraph,
     Reference,
     Span,
-    Table,
+    Tabular,
 )
 from dieter_dsl.typeset.formulas import Writer
 from dieter_dsl.typeset.layout import flat
@@ -106,7 +106,7 @@ class Nomenclature:
         self.model, self.writer, self.units = model, writer, units_of(model)
         self.shown = formulation(model)
 
-    def blocks(self) -> Iterator[Block]:
+    def elements(self) -> Iterator[Element]:
         yield Heading("Nomenclature")
         if notes := list(self._notation()):
             yield Paragraph([span for note in notes for span in (*note, " ")][:-1])
@@ -117,7 +117,7 @@ class Nomenclature:
 
     def _table(
         self, title: str, kind: type[Component], last: str, cell: Callable[..., Line]
-    ) -> Iterator[Block]:
+    ) -> Iterator[Element]:
         rows: list[list[Line]] = []
         for c in (c for c in self.shown if isinstance(c, kind)):
             final = [Reference(c.name)] if has_equation(c) else cell(c)
@@ -205,7 +205,9 @@ class Nomenclature:
             signs: Line = [Maths(r"\ominus"), " and ", Maths(r"\oplus")]
             yield ["Steps taken with ", *signs, " wrap round the ends of their set."]
         if tree.Window in kinds:
-            unless = ", unless it is marked “cyc” and wraps round" * (tree.Window in wrapping)
+            unless = (
+                ", unless it is marked “cyc” and wraps round" if tree.Window in wrapping else ""
+            )
             yield [f"A range of members includes both limits and stops at its set's ends{unless}."]
         if tree.Position in kinds:
             yield ["A member's place in its set, from 1, is ", Maths(r"\mathrm{pos}"), "."]
@@ -218,6 +220,6 @@ def _domain_text(c: Component) -> str:
     return " × ".join(f"({t})" if " " in t and len(texts) > 1 else t for t in texts)
 
 
-def without_empty_columns(headers: Sequence[str], rows: Sequence[Sequence[Line]]) -> Table:
+def without_empty_columns(headers: Sequence[str], rows: Sequence[Sequence[Line]]) -> Tabular:
     kept = [place for place in range(len(headers)) if any(any(row[place]) for row in rows)]
-    return Table([headers[p] for p in kept], [[row[p] for p in kept] for row in rows])
+    return Tabular([headers[p] for p in kept], [[row[p] for p in kept] for row in rows])

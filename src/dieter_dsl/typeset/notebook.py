@@ -12,7 +12,7 @@ from dieter_dsl.typeset.layout import lay_out
 from dieter_dsl.typeset.output import document
 from dieter_dsl.typeset.statements import Statement, statement_of, with_index_names, writer_for
 
-_ROOM = 450
+_LINE_WIDTH = 450
 
 
 def model_html(model: Model) -> str:
@@ -25,7 +25,7 @@ def latex_of(shown: Component | Node, known: Mapping[str, Component]) -> str:
         statement = statement_of(shown, writer)
     else:
         statement = Statement(writer.value(with_index_names(shown)).text)
-    layout = lay_out(statement.body, statement.quantifier, _ROOM)
+    layout = lay_out(statement.body, statement.quantifier, _LINE_WIDTH)
     rows = [f"{left} &{right}" for left, right in layout.rows]
     rows[-1] += f" \\qquad {layout.beside}" if layout.beside else ""
     rows += [f"&\\qquad {line}" for line in layout.below]

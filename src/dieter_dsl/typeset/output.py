@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 import shutil
 import subprocess
@@ -13,13 +12,13 @@ from pathlib import Path
 from dieter_dsl.errors import DieterError, Fault, suggest
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.language.handles import Declared
-from dieter_dsl.typeset.blocks import Block, Format
+from dieter_dsl.language.loading import FilePath
+from dieter_dsl.typeset.elements import Element, Format
 from dieter_dsl.typeset.html import Html
 from dieter_dsl.typeset.latex import Latex
 from dieter_dsl.typeset.markdown import Markdown
 from dieter_dsl.typeset.paper import Paper
 
-FilePath = str | os.PathLike[str]
 _FORMATS: dict[str, type[Format]] = {"latex": Latex, "markdown": Markdown, "html": Html}
 _SUFFIXES = {".tex": "latex", ".md": "markdown", ".html": "html", ".htm": "html", ".pdf": "pdf"}
 _LATEX_SECONDS = 120
@@ -43,8 +42,8 @@ def document(
     """
     paper = Paper(load_model(model))
     names = [str(name) for name in ([only] if isinstance(only, str | Declared) else only)]
-    blocks = paper.some(names, bare=fragment) if names else paper.whole()
-    return render(paper.title, blocks, format, fragment)
+    elements = paper.some(names, bare=fragment) if names else paper.whole()
+    return render(paper.title, elements, format, fragment)
 
 
 def write_document(
@@ -59,13 +58,13 @@ def write_document(
     return write(lambda f: document(model, f, fragment=fragment, only=only), path, format, fragment)
 
 
-def render(title: str, blocks: Iterable[Block], format: str, fragment: bool) -> str:
+def render(title: str, elements: Iterable[Element], format: str, fragment: bool) -> str:
     if format == "pdf":
         raise DieterError(Fault("", "a PDF is not text.", "write it to a file (--out FILE.pdf)."))
     if format not in _FORMATS:
         what = f"there is no format {format!r}."
         raise DieterError(Fault("", what, suggest(format, [*_FORMATS, "pdf"])))
-    return _FORMATS[format](title, list(blocks), fragment).render()
+    return _FORMATS[format](title, list(elements), fragment).render()
 
 
 def write(text: Callable[[str], str], path: FilePath, format: str | None, fragment: bool) -> Path:

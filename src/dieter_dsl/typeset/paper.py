@@ -8,10 +8,10 @@ from dieter_dsl.language import Model
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.components import Component, Variant
 from dieter_dsl.language.units import units_of
-from dieter_dsl.typeset.blocks import (
-    Block,
+from dieter_dsl.typeset.elements import (
     Caption,
     Code,
+    Element,
     Equation,
     Heading,
     Line,
@@ -44,13 +44,13 @@ class Paper:
         self.numbered = {c.name for c in formulation(model) if has_equation(c)}
         self.title = model.heading.title or model.name
 
-    def whole(self) -> Iterator[Block]:
+    def whole(self) -> Iterator[Element]:
         model = self.model
         yield from paragraphs(model.heading.doc)
         if names := [variant.name for variant in model.variants]:
-            lead = f"This is the model with the variant{'s' * (len(names) > 1)} "
+            lead = f"This is the model with the {'variants' if len(names) > 1 else 'variant'} "
             yield Paragraph([lead, *_series([[Code(n)] for n in names]), ". Changes are marked."])
-        yield from Nomenclature(model, self.writer).blocks()
+        yield from Nomenclature(model, self.writer).elements()
         base = model.base or model
         for section in base.sections:
             held = [c for c in self._kept(base) if c.section == section.name]
@@ -59,22 +59,22 @@ class Paper:
             yield from self._variant(variant, base)
         yield from self._reports()
 
-    def some(self, names: Sequence[str], bare: bool) -> Iterator[Block]:
+    def some(self, names: Sequence[str], bare: bool) -> Iterator[Element]:
         for name in dict.fromkeys(names):
             yield from list(self._entry(self.model.component(name)))[bare:]
 
     def _kept(self, base: Model) -> list[Component]:
         return [c for c in self.model.components.values() if c.name in base]
 
-    def _entry(self, c: Component) -> Iterator[Block]:
+    def _entry(self, c: Component) -> Iterator[Element]:
         yield caption_of(c, *marks(c, self.model))
         yield Equation(statement_of(c, self.writer), c.name)
 
-    def _entries(self, components: Sequence[Component]) -> Iterator[Block]:
+    def _entries(self, components: Sequence[Component]) -> Iterator[Element]:
         for c in components:
             yield from self._entry(c) if c.name in self.numbered else ()
 
-    def _section(self, section: parts.Section, held: Sequence[Component]) -> Iterator[Block]:
+    def _section(self, section: parts.Section, held: Sequence[Component]) -> Iterator[Element]:
         aside = any(isinstance(c, parts.CheckDef | parts.ReportDef) for c in held)
         if aside and self.numbered.isdisjoint(c.name for c in held):
             return
@@ -103,7 +103,7 @@ class Paper:
         ]
         return list({c.name: c for c in [whole, *below]}.values())
 
-    def _variant(self, variant: Variant, base: Model) -> Iterator[Block]:
+    def _variant(self, variant: Variant, base: Model) -> Iterator[Element]:
         yield Heading(f"Variant {variant.name}")
         yield from paragraphs(f"{sentence(variant.section.title)} {variant.section.doc}")
         own = [c for c in self.model.components.values() if c.variant == variant.name]
@@ -124,7 +124,7 @@ class Paper:
     def _cited(self, c: Component) -> Line:
         return [Code(c.name), " ", Reference(c.name)] if c.name in self.numbered else [Code(c.name)]
 
-    def _reports(self) -> Iterator[Block]:
+    def _reports(self) -> Iterator[Element]:
         units = units_of(self.model)
         rows: list[list[Line]] = [
             [[Code(c.name)], [meaning_of(c), *marks(c, self.model)], unit_cell(units[c.name])]

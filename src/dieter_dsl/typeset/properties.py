@@ -20,22 +20,22 @@ IN_MATHS = ("formula", "bounds", "values", "default", "domain", "condition")
 
 
 @dataclass(frozen=True)
-class Aspect:
+class Property:
     text: str = field(compare=False)
     form: object
 
 
-def aspects_of(c: Component, model: Model) -> dict[str, Aspect]:
+def properties_of(c: Component, model: Model) -> dict[str, Property]:
     """Descriptions, symbols and index names are none of them."""
-    found = {name: Aspect(text, form) for name, text, form in _aspects(c, model)}
-    return {"kind": Aspect(kind_of(c), type(c))} | found
+    found = {name: Property(text, form) for name, text, form in _properties(c, model)}
+    return {"kind": Property(kind_of(c), type(c))} | found
 
 
 def kind_of(c: Component) -> str:
     return f"derived {c.noun}" if isinstance(c, parts.DerivedDef | parts.DerivedSetDef) else c.noun
 
 
-def _aspects(c: Component, model: Model) -> Iterator[tuple[str, str, object]]:
+def _properties(c: Component, model: Model) -> Iterator[tuple[str, str, object]]:
     form = Normaliser.over(c.indices).form
     match c:
         case parts.DerivedSetDef():
@@ -44,14 +44,14 @@ def _aspects(c: Component, model: Model) -> Iterator[tuple[str, str, object]]:
             yield from _base_set(c)
         case parts.RelationDef():
             keys = [dimension.key for dimension in model.dimensions(c.name)]
-            source = f"columns {', '.join(keys)} of {c.table}{', optional' * c.optional}"
+            source = f"columns {', '.join(keys)} of {_table(c)}"
             yield "source", f"read from {source}", source
         case parts.InputDef():
             yield from _input(c)
         case parts.VariableDef():
             lower = c.lower or tree.Number(float("-inf"))
             upper = c.upper or tree.Number(float("inf"))
-            text = _bounded(usage(c), c.lower, c.upper) + ", integer" * c.integer
+            text = _bounded(usage(c), c.lower, c.upper) + (", integer" if c.integer else "")
             yield "bounds", text, (form(lower), form(upper), c.integer)
         case parts.Formula():
             goal = (
@@ -94,9 +94,13 @@ def _unit_form(text: str) -> object:
         return text
 
 
+def _table(c: parts.BaseSetDef | parts.RelationDef) -> str:
+    return f"{c.table}, optional" if c.optional else c.table
+
+
 def _base_set(c: parts.BaseSetDef) -> Iterator[tuple[str, str, object]]:
     if c.members is None:
-        source = f"column {c.key} of {c.table}{', optional' * c.optional}"
+        source = f"column {c.key} of {_table(c)}"
         yield "source", f"read from {source}", source
     else:
         members = c.members if c.ordered else set(c.members)

@@ -52,7 +52,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Table:
+class Tabular:
     headers: Sequence[str]
     rows: Sequence[Sequence[Line]]
 
@@ -75,7 +75,7 @@ class Equation:
     tag: str = ""
 
 
-Block = Heading | Paragraph | Table | Caption | Equation
+Element = Heading | Paragraph | Tabular | Caption | Equation
 
 
 def paragraphs(text: str) -> list[Paragraph]:
@@ -88,13 +88,15 @@ def sentence(text: str) -> str:
 
 
 class Format(ABC):
-    def __init__(self, title: str, blocks: Sequence[Block], fragment: bool) -> None:
-        self.title, self.blocks, self.fragment = title, blocks, fragment
-        names = [block.name for block in blocks if isinstance(block, Equation) and block.name]
+    def __init__(self, title: str, elements: Sequence[Element], fragment: bool) -> None:
+        self.title, self.elements, self.fragment = title, elements, fragment
+        names = [
+            element.name for element in elements if isinstance(element, Equation) and element.name
+        ]
         self.numbers = {name: number for number, name in enumerate(names, 1)}
 
     def render(self) -> str:
-        return self.page([self.block(block) for block in self.blocks])
+        return self.page([self.element(element) for element in self.elements])
 
     def line(self, line: Line) -> str:
         return "".join(map(self.span, line))
@@ -103,7 +105,7 @@ class Format(ABC):
     def span(self, span: Span) -> str: ...
 
     @abstractmethod
-    def block(self, block: Block) -> str: ...
+    def element(self, element: Element) -> str: ...
 
     @abstractmethod
-    def page(self, blocks: Sequence[str]) -> str: ...
+    def page(self, rendered: Sequence[str]) -> str: ...
