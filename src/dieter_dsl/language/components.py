@@ -73,6 +73,8 @@ class Quantity(Component):
     """(set, unit) for each subset of the domain on which the unit is another."""
     tex_on: tuple[tuple[str, str], ...] = ()
     """(set, symbol) for each subset of the domain on which it is written another way."""
+    role: str | None = None
+    """What it is to a run: a parameter's "weight"; a variable's "capacity", "level" or "flow"."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,6 +171,8 @@ class CheckDef(Component):
     body: Node
     condition: Node | None = None
     warn: bool = False
+    guards: str | None = None
+    """If set, the check is run only where the model uses this component, and names each use."""
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ from dieter_dsl.language.symbols import Known, Operand, Symbol, known_of, node_o
 from dieter_dsl.language.tracing import here, holding, inside_formula, mistake, record
 
 MERGE_RULES = ("sum", "mean", "min", "max")
+PARAMETER_ROLES = ("weight",)
+VARIABLE_ROLES = ("capacity", "level", "flow")
 
 
 class _Scope:
@@ -102,6 +104,7 @@ class Parameter(Indexed):
         column: str | None = None,
         merge: str | None = None,
         sparse: bool = False,
+        role: str | None = None,
         doc: str = "",
         tex: str | None = None,
         tex_on: Mapping[Set, str] | None = None,
@@ -129,8 +132,15 @@ class Parameter(Indexed):
             column=column or fields["name"],
             merge=merge,
             sparse=sparse,
+            role=_role(role, PARAMETER_ROLES),
         )
         self._declare(component, scope, values)
+
+
+def _role(role: str | None, known: tuple[str, ...]) -> str | None:
+    if role is not None and role not in known:
+        raise mistake(f"{role!r} is no role that this can have.", f"use {' or '.join(known)}.")
+    return role
 
 
 def _value_kind(values: Any) -> dict[str, Any]:
@@ -157,6 +167,7 @@ class Variable(Indexed):
         upper: Any = None,
         integer: bool = False,
         binary: bool = False,
+        role: str | None = None,
         unit: str | None = None,
         unit_on: Mapping[Set, str] | None = None,
         doc: str = "",
@@ -177,6 +188,7 @@ class Variable(Indexed):
             lower=scope.trace(0 if binary else lower),
             upper=scope.trace(1 if binary else upper),
             integer=bool(integer or binary),
+            role=_role(role, VARIABLE_ROLES),
         )
         self._declare(component, scope)
 
@@ -326,9 +338,17 @@ def constraint(
     return _conditional(parts.ConstraintDef, sets, where, replace, check_units=check_units)
 
 
-def check(*sets: Any, where: Any = None, warn: bool = False, replace: bool = False) -> Any:
-    """A condition that the data must meet. The docstring is the message, then the remedy."""
-    return _conditional(parts.CheckDef, sets, where, replace, warn=warn)
+def check(
+    *sets: Any, where: Any = None, warn: bool = False, guards: Any = None, replace: bool = False
+) -> Any:
+    """A condition that the data must meet. The docstring is the message, then the remedy.
+
+    With `guards=Name`, it must hold only if the model uses Name, other than through this check.
+    """
+    if guards is not None and not isinstance(guards, Declared):
+        raise mistake("`guards` takes a component.", "write its name, without indices.")
+    guarded = None if guards is None else guards.name
+    return _conditional(parts.CheckDef, sets, where, replace, warn=warn, guards=guarded)
 
 
 def drop(*components: Declared | Operand | str) -> parts.Drop:

@@ -48,6 +48,18 @@ class Model:
             raise ModelError(Fault("", what, suggest(name, self.components)))
         return self.components[name]
 
+    def with_role(self, role: str) -> list[parts.Quantity]:
+        return [c for c in self.all(parts.Quantity) if c.role == role]
+
+    def reached_from(self, name: str) -> set[str]:
+        """A component, all that it uses, all that those use, and so on."""
+        reached, pending = set(), [name]
+        while pending:
+            if (name := pending.pop()) not in reached:
+                reached.add(name)
+                pending += self.components[name].uses()
+        return reached
+
     def dimensions(self, name: str) -> tuple[Dimension, ...]:
         return self.signatures[name].dimensions
 
@@ -157,11 +169,13 @@ def _objection(
 
 def _placed(new: Component, old: Component | None, variant: Variant) -> Component:
     """A replacement stands where the old component stood. Unless it says otherwise, it has the
-    same symbol and unit, is read from the same column, and is a term of the same expression."""
+    same symbol, unit and role, is read from the same column, and adds to the same expression."""
     new = replace(new, variant=variant.name, section=old.section if old else variant.name)
     if old is None:
         return new
     if isinstance(new, parts.Quantity) and isinstance(old, parts.Quantity):
+        if type(new) is type(old):
+            new = replace(new, role=new.role or old.role)
         if new.unit is None:
             new = replace(new, unit=old.unit, unit_on=new.unit_on or old.unit_on)
         if new.tex is None:
