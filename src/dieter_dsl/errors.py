@@ -61,6 +61,12 @@ def listing(faults: Sequence[Fault], noun: str = "problems") -> str:
     return "\n".join(lines)
 
 
+def indexed_name(name: str, labels: Iterable[object]) -> str:
+    """`Name[a, b]`; or `Name`, with no labels."""
+    texts = [str(label) for label in labels]
+    return f"{name}[{', '.join(texts)}]" if texts else name
+
+
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known name most like `name`, letter case aside."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

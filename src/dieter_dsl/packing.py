@@ -30,20 +30,20 @@ class Packing:
         """The words of any tuples, whose columns broadcast together."""
         dtype = np.int32 if self.possible < 2**31 else np.int64
         words: list[Array] = []
-        room = 0
+        capacity = 0
         for column, low, span in zip(columns, self._lows, self._spans, strict=True):
             high = low + span - 1
             if column.min(initial=low) < low or column.max(initial=low) > high:
                 column = column.clip(low, high)
-            if span > room:
+            if span > capacity:
                 words.append(np.subtract(column, low, dtype=dtype))
-                room = LARGEST_WORD
+                capacity = LARGEST_WORD
             else:  # in place where it can be; a sum that wraps around is taken back with `low`
                 words[-1] *= span
                 in_place = words[-1] if words[-1].shape == column.shape else None
                 words[-1] = np.add(words[-1], column, out=in_place, dtype=dtype)
                 words[-1] -= low
-            room //= span
+            capacity //= span
         return words
 
 

@@ -8,7 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from dieter_dsl.compiler.evaluation import Evaluator
-from dieter_dsl.compiler.findings import Key, keys_where
+from dieter_dsl.compiler.faults import Key, keys_where
+from dieter_dsl.compiler.lookups import places
+from dieter_dsl.compiler.sets import domain_grid, expand
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.errors import Fault
 from dieter_dsl.language import components as parts
@@ -18,7 +20,7 @@ from dieter_dsl.language.tree import Node
 
 
 def check_data(evaluator: Evaluator) -> None:
-    """Adds to the evaluator's findings. The model's own messages come first."""
+    """Adds to the evaluator's faults. The model's own messages come first."""
     for check in evaluator.model.all(parts.CheckDef):
         _run(evaluator, check)
     for relation in evaluator.model.all(parts.RelationDef):
@@ -29,10 +31,10 @@ def check_data(evaluator: Evaluator) -> None:
 
 
 def _run(evaluator: Evaluator, check: parts.CheckDef) -> None:
-    findings = evaluator.findings
-    grid = evaluator.domain_grid(check)
-    with evaluator.working_on(check, grid):
-        grid = evaluator.expand(grid, (), check.condition)
+    faults = evaluator.faults
+    grid = domain_grid(evaluator, check)
+    with evaluator.faults.working_on(check, grid):
+        grid = expand(evaluator, grid, (), check.condition)
         if not grid.size:
             return
         fails = ~evaluator.holds(check.body, grid)
@@ -42,13 +44,13 @@ def _run(evaluator: Evaluator, check: parts.CheckDef) -> None:
     for key in keys_where(fails, [grid[index] for index in check.indices]):
         members = dict(zip(check.indices, key, strict=True))
         cells = _cells_read(evaluator, check.body, members)
-        places = [findings.place_of(name, cell) for name, cell, whole in cells if whole]
+        places = [faults.place_of(name, cell) for name, cell, whole in cells if whole]
         places.append(_place_of_tuple(evaluator, check.domain[0], key) if key else None)
-        labels = {index: findings.label(code) for index, code in members.items()}
+        labels = {index: faults.label(code) for index, code in members.items()}
         where = next(filter(None, places), str(check.at))
-        findings.add(Fault(where, _fill(message, labels), _fill(fix, labels)), check.warn)
+        faults.add(Fault(where, _fill(message, labels), _fill(fix, labels)), check.warn)
         if not check.warn:
-            findings.explained |= {(name, cell) for name, cell, _ in cells}
+            faults.explained |= {(name, cell) for name, cell, _ in cells}
 
 
 def _fill(template: str, labels: dict[str, str]) -> str:
@@ -77,7 +79,7 @@ def _place_of_tuple(evaluator: Evaluator, node: Node, key: Key) -> str | None:
         component = evaluator.model.components[node.name]
         if isinstance(component, parts.DerivedSetDef):
             return _place_of_tuple(evaluator, component.definition, key)
-        return evaluator.findings.place_of(node.name, key[: len(component.indices)])
+        return evaluator.faults.place_of(node.name, key[: len(component.indices)])
     if isinstance(node, tree.SetOperation):
         left = _place_of_tuple(evaluator, node.left, key)
         return left or (
@@ -104,7 +106,7 @@ def _check_parameter(evaluator: Evaluator, parameter: parts.InputDef) -> None:
     is_column = len(parameter.domain) == 1 and parameter.table is None
     if is_column and isinstance(parameter.default, tree.Number):
         given &= numbers != parameter.default.value
-    with evaluator.working_on(parameter):
+    with evaluator.faults.working_on(parameter):
         _report_strays(evaluator, parameter, codes, given, warn=is_column)
         if parameter.values:
             _check_members(evaluator, parameter, parameter.values, codes, numbers)
@@ -125,10 +127,10 @@ def _report_strays(
     """Data for tuples outside the component's domain."""
     if not given.any():
         return
-    findings, start = evaluator.findings, 0
+    faults, start = evaluator.faults, 0
     subject = getattr(component, "column", component.name)
     for node, (factor, positions) in zip(
-        component.domain, evaluator.places(component, codes), strict=True
+        component.domain, places(evaluator, component, codes), strict=True
     ):
         own = codes[start : start + len(factor.columns)]
         start += len(own)
@@ -138,27 +140,27 @@ def _report_strays(
         for members in keys_where(stray, own):
             cells = np.logical_and.reduce([c == m for c, m in zip(own, members, strict=True)])
             key = next(keys_where(stray & cells, codes))
-            labels = ", ".join(map(findings.label, members))
+            labels = ", ".join(map(faults.label, members))
             what = (
                 f"{subject} is given for ({labels}), which is not in {_describe(evaluator, node)}"
             )
             fix = "clear the cell" if warn else "remove it"
             fault = Fault(
-                findings.place_of(component.name, key) or "",
+                faults.place_of(component.name, key) or "",
                 what + (", so it is not used." if warn else "."),
                 f"{fix}, or correct the data that decides {text_of(node)}.",
             )
-            findings.add(fault, warn)
+            faults.add(fault, warn)
 
 
 def _check_members(
     evaluator: Evaluator, parameter: parts.InputDef, over: Node, codes: list[Array], numbers: Array
 ) -> None:
     """A value that must be in a subset; the loader knows only the base set."""
-    findings = evaluator.findings
+    faults = evaluator.faults
     members = np.nan_to_num(numbers, nan=-1).astype(np.int32)
     stray = (members >= 0) & (evaluator.tuples(over).find([members]) < 0)
     for *key, member in keys_where(stray, [*codes, members]):
-        what = f"{findings.label(member)!r} is not in {_describe(evaluator, over)}."
-        place = findings.place_of(parameter.name, tuple(key)) or ""
-        findings.add(Fault(place, what, f"name one of {text_of(over)}."))
+        what = f"{faults.label(member)!r} is not in {_describe(evaluator, over)}."
+        place = faults.place_of(parameter.name, tuple(key)) or ""
+        faults.add(Fault(place, what, f"name one of {text_of(over)}."))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,11 @@ from dieter_dsl.compiler.tuples import Array, Tuples
 Values = Mapping[Hashable, Array | Callable[[], Array]]
 # The index at each place of a tuple; None where something else stands.
 Places = tuple[str | None, ...]
+
+
+def single(value: Any) -> Array:
+    """One value for all cells of any grid."""
+    return np.full((1, 1), value)
 
 
 class Grid:

@@ -21,6 +21,16 @@ class Labels:
     def __init__(self, model: Model, members: Members) -> None:
         self.model, self.texts, self.ranges = model, members.labels, members.ranges
 
+    def base_set_of(self, codes: Array) -> tuple[str, range]:
+        code = int(codes.max(initial=-1))
+        ranges = self.ranges.items()
+        return next(((name, span) for name, span in ranges if code in span), ("", range(0)))
+
+    def is_ordered(self, codes: Array) -> bool:
+        name, span = self.base_set_of(codes)
+        ordered = getattr(self.model.components.get(name), "ordered", False)
+        return ordered and int(codes.min()) in span
+
     def codes_of(self, text: str, sets: Sets) -> list[int]:
         codes = (self.texts == text).arg_true().to_list()
         return [c for c in codes if sets is None or any(c in self.ranges[s] for s in sets)]

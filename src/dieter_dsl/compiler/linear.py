@@ -9,8 +9,9 @@ from functools import reduce
 import numpy as np
 
 from dieter_dsl.compiler.evaluation import Evaluator
-from dieter_dsl.compiler.grid import Grid
-from dieter_dsl.compiler.lookups import single
+from dieter_dsl.compiler.grid import Grid, single
+from dieter_dsl.compiler.lookups import enter, locate
+from dieter_dsl.compiler.sets import expand
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
@@ -51,10 +52,10 @@ def terms_of(
         return
     match node:
         case tree.Ref(name) if isinstance(model.components[name], parts.VariableDef):
-            positions, _ = evaluator.locate(node, grid)
+            positions, _ = locate(evaluator, node, grid)
             yield Term(grid, scale, [single(evaluator.variables[name].start), *positions], path)
         case tree.Ref(name):
-            yield from terms_of(evaluator, *evaluator.enter(node, grid), scale, (*path, name))
+            yield from terms_of(evaluator, *enter(evaluator, node, grid), scale, (*path, name))
         case tree.Negative() | tree.Arithmetic("+" | "-"):
             for sign, term in tree.signed_terms(node):
                 yield from descend(term, factor=scale if sign > 0 else -scale)
@@ -66,7 +67,7 @@ def terms_of(
                 evaluator.undefined(node, grid, infinite, [constant])
             yield from descend(linear, factor=factor)
         case tree.Aggregate(_, body, binders, condition):
-            inner = evaluator.expand(grid, binders, condition)
+            inner = expand(evaluator, grid, binders, condition)
             yield from descend(body, inner) if inner.size else ()
         case tree.Choice(condition, then, otherwise):
             mask = evaluator.holds(condition, grid)

@@ -13,11 +13,11 @@ import numpy as np
 from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.data_checks import check_data
 from dieter_dsl.compiler.evaluation import Evaluator
-from dieter_dsl.compiler.grid import Grid
+from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.linear import Term, add_up, terms_of
-from dieter_dsl.compiler.lookups import single
 from dieter_dsl.compiler.matrix import SMALLEST_COEFFICIENT, Rows, rows_of
 from dieter_dsl.compiler.program import Block, Program
+from dieter_dsl.compiler.sets import domain_grid, expand
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.data.case import Case
 from dieter_dsl.errors import DataError, Fault
@@ -66,14 +66,14 @@ class Lowering:
         self.evaluator = evaluator = Evaluator(model, case, limit, broadcast)
         check_data(evaluator)
         self.bounds = [self._bounds(variable) for variable in model.all(parts.VariableDef)]
-        with evaluator.working_on(model.objective, grid := Grid()):
+        with evaluator.faults.working_on(model.objective, grid := Grid()):
             self.objective = list(terms_of(evaluator, model.objective.body, grid))
         is_finite = all(np.isfinite(term.numbers).all() for term in self.objective)
-        if not is_finite and not evaluator.findings.faults:
+        if not is_finite and not evaluator.faults.errors:
             evaluator.undefined(model.objective.body, grid, single(True), [])
         self.plans = [self._plan(constraint) for constraint in model.all(parts.ConstraintDef)]
-        if evaluator.findings.faults:
-            raise DataError(*evaluator.findings.faults)
+        if evaluator.faults.errors:
+            raise DataError(*evaluator.faults.errors)
         self.column_count = sum(block.size for block in evaluator.variables.values())
         self.row_count = sum(plan.grid.size for plan in self.plans)
         self.entry_count = sum(plan.entry_count for plan in self.plans)
@@ -82,14 +82,14 @@ class Lowering:
 
     @property
     def warnings(self) -> tuple[Fault, ...]:
-        return tuple(dict.fromkeys(self.evaluator.findings.warnings))
+        return tuple(dict.fromkeys(self.evaluator.faults.warnings))
 
     def _bounds(self, variable: parts.VariableDef) -> tuple[Array, Array]:
         evaluator = self.evaluator
-        grid = evaluator.domain_grid(variable)
+        grid = domain_grid(evaluator, variable)
         start = sum(block.size for block in evaluator.variables.values())
         evaluator.variables[variable.name] = _block(evaluator, variable, grid, start)
-        with evaluator.working_on(variable, grid):
+        with evaluator.faults.working_on(variable, grid):
             lower = self._limit(variable.lower, grid, -math.inf)
             return lower, self._limit(variable.upper, grid, math.inf)
 
@@ -103,9 +103,9 @@ class Lowering:
 
     def _plan(self, constraint: parts.ConstraintDef) -> Plan:
         evaluator, body = self.evaluator, constraint.body
-        domain = evaluator.domain_grid(constraint)
-        with evaluator.working_on(constraint, domain):
-            grid = evaluator.expand(domain, (), constraint.condition)
+        domain = domain_grid(evaluator, constraint)
+        with evaluator.faults.working_on(constraint, domain):
+            grid = expand(evaluator, domain, (), constraint.condition)
             if isinstance(body, tree.Between):
                 left = body.middle
                 lower = self._limit(body.lower, grid, -math.inf)
@@ -228,16 +228,16 @@ class Lowering:
 
     def _warn_of_tiny(self, constraint: parts.ConstraintDef, block: Block, rows: Rows) -> None:
         if len(tiny := rows.tiny):
-            findings = self.evaluator.findings
+            faults = self.evaluator.faults
             row = int(np.searchsorted(np.cumsum(rows.lengths), tiny[0], side="right"))
             what = (
                 f"{constraint.name} has {len(tiny):,} coefficient(s) of at most "
                 f"{SMALLEST_COEFFICIENT:g}, which the solver takes as 0; the first is "
                 f"{rows.coefficients[tiny[0]]:.3g}, in "
-                f"{findings.name_of(constraint.name, block.codes_at(row))}."
+                f"{faults.name_of(constraint.name, block.codes_at(row))}."
             )
             fix = "set those inputs to 0, or change their unit."
-            findings.add(Fault(str(constraint.at), what, fix), warn=True)
+            faults.add(Fault(str(constraint.at), what, fix), warn=True)
 
 
 def normal_form(model: Model, row: Node) -> tuple[Node, str]:
@@ -255,6 +255,6 @@ def _block(evaluator: Evaluator, component: parts.Component, grid: Grid, start: 
         nothing = np.empty((0, 1), np.int32)
         return Block(component.name, start, (0, 1), (nothing,) * len(component.indices))
     codes = tuple(grid[index].astype(np.int32, copy=False) for index in component.indices)
-    ordered = [members for members in codes if evaluator.is_ordered(members)]
-    step = ordered[-1] - evaluator.base_set_of(ordered[-1])[1].start if ordered else None
+    ordered = [members for members in codes if evaluator.labels.is_ordered(members)]
+    step = ordered[-1] - evaluator.labels.base_set_of(ordered[-1])[1].start if ordered else None
     return Block(component.name, start, grid.shape, codes, step)

@@ -9,6 +9,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from dieter_dsl.errors import indexed_name
+
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
 Flags = NDArray[np.bool_]
@@ -94,8 +96,7 @@ class Program:
     def name_at(self, blocks: Mapping[str, Block], position: int) -> str:
         """A row of `constraints`, or a column of `variables`, as `Name[label, label]`."""
         block = block_at(blocks, position)
-        labels = ", ".join(self.labels[code] for code in block.codes_at(position))
-        return f"{block.name}[{labels}]" if block.codes else block.name
+        return indexed_name(block.name, (self.labels[code] for code in block.codes_at(position)))
 
 
 def block_at(blocks: Mapping[str, Block], position: int) -> Block:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dieter_dsl.compiler.program import Program
-from dieter_dsl.errors import DataError, Fault, suggest
+from dieter_dsl.errors import DataError, Fault, indexed_name, suggest
 from dieter_dsl.language.text import number_text
 
 
@@ -25,7 +25,7 @@ def find_row(program: Program, name: str, labels: Sequence[object]) -> int | Non
         here = np.isin(codes, (program.labels == text).arg_true().to_numpy())
         if not (matches & here).any():
             options = np.unique(np.broadcast_to(codes, block.shape)[matches])
-            what = f"{name} has no row [{', '.join(texts)}]: {text!r} does not fit."
+            what = f"{name} has no row {indexed_name('', texts)}: {text!r} does not fit."
             raise DataError(Fault("", what, suggest(text, program.labels.gather(options))))
         matches &= here
     found = np.flatnonzero(block.spread(matches))
@@ -49,7 +49,8 @@ def row_text(program: Program, row: int, most_terms: int | None = None) -> str:
         relation = f"{left} == {number_text(upper)}"
     elif upper == math.inf:
         relation = f"{left} >= {number_text(lower)}"
+    elif lower == -math.inf:
+        relation = f"{left} <= {number_text(upper)}"
     else:
-        relation = f"{number_text(lower)} <= " * (lower > -math.inf)
-        relation += f"{left} <= {number_text(upper)}"
+        relation = f"{number_text(lower)} <= {left} <= {number_text(upper)}"
     return f"{program.name_at(program.constraints, row)}: {relation}"

@@ -8,10 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from dieter_dsl.compiler.evaluation import Evaluator
-from dieter_dsl.compiler.grid import Grid
+from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.linear import add_up, terms_of
-from dieter_dsl.compiler.lookups import single
+from dieter_dsl.compiler.lookups import locate, places
+from dieter_dsl.compiler.members import is_member
 from dieter_dsl.compiler.program import Block, Floats, Program
+from dieter_dsl.compiler.sets import domain_grid
 from dieter_dsl.compiler.tuples import ABSENT, Array
 from dieter_dsl.data.case import Case
 from dieter_dsl.errors import Fault
@@ -46,15 +48,15 @@ class SolvedEvaluator(Evaluator):
 
     def holds(self, node: Node, grid: Grid) -> Array:
         """A condition that lacks data comes out false, where a number would come out NaN."""
-        findings, earlier = self.findings, self.findings.faults
-        findings.faults, findings.explained = [], set()
+        faults, earlier = self.faults, self.faults.errors
+        faults.errors, faults.explained = [], set()
         result = super().holds(node, grid)
-        self._undecided |= bool(findings.faults)
-        findings.faults = list(dict.fromkeys(earlier + findings.faults))
+        self._undecided |= bool(faults.errors)
+        faults.errors = list(dict.fromkeys(earlier + faults.errors))
         return result
 
     def solved(self, node: tree.Ref, grid: Grid) -> Array:
-        positions, outside = self.locate(node, grid)
+        positions, outside = locate(self, node, grid)
         if node.name in self.variables:
             numbers = self.values[self.variables[node.name].span]
         else:
@@ -72,7 +74,7 @@ class SolvedEvaluator(Evaluator):
             shape = [self.tuples(factor).size for factor in constraint.domain]
             duals = np.full(shape, np.nan if self.duals is None else 0.0)
             if self.duals is not None and block.size:
-                cells = tuple(found for _, found in self.places(constraint, block.codes))
+                cells = tuple(found for _, found in places(self, constraint, block.codes))
                 numbers = on_cells(block, self.duals)
                 duals[cells] = numbers if cells else numbers.item()
             self._duals_by_domain[name] = duals.ravel()
@@ -80,17 +82,17 @@ class SolvedEvaluator(Evaluator):
 
     def table(self, component: parts.Formula | parts.InputDef) -> tuple[Block, Array, list[Fault]]:
         """A component's value at each tuple of its domain, and why some are NaN."""
-        self.findings.faults, self.findings.explained, self._undecided = [], set(), False
+        self.faults.errors, self.faults.explained, self._undecided = [], set(), False
         sets = dict(self._sets)
-        grid = self.domain_grid(component)
+        grid = domain_grid(self, component)
         codes = tuple(grid[index] for index in component.indices)
         itself = tree.Ref(component.name, tuple(map(tree.Index, component.indices)))
-        with self.working_on(component, grid):
-            evaluate = self.member if self.is_member(itself) else self.value
+        with self.faults.working_on(component, grid):
+            evaluate = self.member if is_member(self.model, itself) else self.value
             numbers = evaluate(itself, grid) if grid.size else single(np.nan)
         if self._undecided:  # so are the sets that were derived on the way
-            numbers, self._sets = single(ABSENT if self.is_member(itself) else np.nan), sets
-        return Block(component.name, 0, grid.shape, codes), numbers, self.findings.faults
+            numbers, self._sets = single(ABSENT if is_member(self.model, itself) else np.nan), sets
+        return Block(component.name, 0, grid.shape, codes), numbers, self.faults.errors
 
     def objective_parts(self) -> dict[str, float]:
         """The objective, split over the named expressions that it merely adds up."""

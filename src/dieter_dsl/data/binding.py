@@ -10,13 +10,13 @@ import numpy as np
 from dieter_dsl.data.case import Case, Codes, Origin, Values
 from dieter_dsl.data.columns import Columns, match_columns, warn_of_unused
 from dieter_dsl.data.files import SETTINGS_FILE
-from dieter_dsl.data.inputs import Inputs
 from dieter_dsl.data.layout import Readable, Reading
 from dieter_dsl.data.members import Coder
 from dieter_dsl.data.origins import FixedOrigin, TableOrigin
 from dieter_dsl.data.parameters import gather
 from dieter_dsl.data.rows import Rows
 from dieter_dsl.data.settings import Setting, bind_settings
+from dieter_dsl.data.supplied import Supplied
 from dieter_dsl.data.table import Table, cell_place
 from dieter_dsl.data.unlabelled import labelled
 from dieter_dsl.errors import Fault
@@ -24,12 +24,12 @@ from dieter_dsl.language.components import BaseSetDef, InputDef, RelationDef
 from dieter_dsl.packing import grouped
 
 
-class Binder:
+class CaseReader:
     """Reads the base sets, then the sets of tuples, then the parameters."""
 
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs, self.layout, self.findings = inputs, inputs.layout, inputs.findings
-        self.columns = {name: self._match(name, table) for name, table in inputs.tables.items()}
+    def __init__(self, supplied: Supplied) -> None:
+        self.supplied, self.layout, self.findings = supplied, supplied.layout, supplied.findings
+        self.columns = {name: self._match(name, table) for name, table in supplied.tables.items()}
         self.homes = self._homes()
         self.coder = Coder(self.layout, self.homes, self.findings)
         self.rows = {name: Rows(columns, self.coder) for name, columns in self.columns.items()}
@@ -43,7 +43,7 @@ class Binder:
         return match_columns(table, readings, self.layout, self.findings)
 
     def _home_of(self, c: BaseSetDef | RelationDef) -> str:
-        own = c.name in self.inputs.tables and c.name not in self.layout.tables
+        own = c.name in self.supplied.tables and c.name not in self.layout.tables
         return c.name if own else c.table
 
     def _homes(self) -> dict[str, Columns]:
@@ -61,10 +61,10 @@ class Binder:
                 fatal.setdefault(c.table, fault)
             elif not c.optional:
                 fatal.setdefault(c.table, self._missing(c))
-        if fatal and self.inputs.path and not self.columns:
+        if fatal and self.supplied.path and not self.columns:
             what = f"none of the tables of the model {self.layout.model.name} is here."
             fix = "check the path; if the case is for another model, name that with --model."
-            self.findings.error(str(self.inputs.path), what, fix)
+            self.findings.error(str(self.supplied.path), what, fix)
         if fatal:
             self.findings.stop(*fatal.values())
         return homes
@@ -76,7 +76,7 @@ class Binder:
             if not isinstance(r.component, InputDef)
             for k in r.keys
         )
-        path = self.inputs.path
+        path = self.supplied.path
         form = f"{c.table!r} to the tables"
         if path:
             form = f"{c.table}.csv" if path.is_dir() else f"a sheet {c.table}"
@@ -93,7 +93,7 @@ class Binder:
         return sorted(found, key=lambda pair: not pair[0].table.overrides)
 
     def _expected(self, c: Readable) -> str:
-        suffix = ".csv" if self.inputs.path and self.inputs.path.is_dir() else ""
+        suffix = ".csv" if self.supplied.path and self.supplied.path.is_dir() else ""
         tables = " or ".join(r.table + suffix for r in self.layout.usual_readings(c))
         return cell_place(tables, None, c.column if isinstance(c, InputDef) else None)
 
@@ -105,17 +105,21 @@ class Binder:
         for c in self.layout.readable.values():
             if not isinstance(c, InputDef):
                 heading = c.key if isinstance(c, BaseSetDef) else ""
-                blocks = tuple(rows.block(reading, heading) for rows, reading in self._readings(c))
-                origins[c.name] = TableOrigin(blocks, self._expected(c))
+                regions = tuple(
+                    rows.region(reading, heading) for rows, reading in self._readings(c)
+                )
+                origins[c.name] = TableOrigin(regions, self._expected(c))
                 if isinstance(c, RelationDef):
-                    keys = blocks[0].row_keys if blocks else np.zeros((0, len(c.indices)), np.int32)
+                    keys = (
+                        regions[0].row_keys if regions else np.zeros((0, len(c.indices)), np.int32)
+                    )
                     relations[c.name] = keys.take(grouped(keys)[0], axis=0)
         self._label_arrays(relations)
         parameters = {}
         for c in self.layout.readable.values():
             if isinstance(c, InputDef):
                 cells = [rows.cells(reading) for rows, reading in self._readings(c)]
-                origins[c.name] = TableOrigin(tuple(x.block for x in cells), self._expected(c))
+                origins[c.name] = TableOrigin(tuple(x.region for x in cells), self._expected(c))
                 parameters[c.name] = gather(c, cells, origins[c.name], self.coder)
         for columns in self.columns.values():
             warn_of_unused(columns, self.layout, self.findings)
@@ -133,20 +137,20 @@ class Binder:
         return Case(self.coder.members, relations, parameters, origins, settings=shown)
 
     def _label_arrays(self, relations: Mapping[str, Codes]) -> None:
-        ordered = [self.inputs.tables[name] for name in self.inputs.lists]
+        ordered = [self.supplied.tables[name] for name in self.supplied.lists]
         lists = {
             name: home.table
             for name, home in self.homes.items()
             if home.table in ordered and len(home.table.columns) == len(self.layout.keys(name))
         }
-        for name, (c, value, place, overrides) in self.inputs.unlabelled.items():
+        for name, (c, value, place, overrides) in self.supplied.unlabelled.items():
             table = labelled(c, value, place, lists, relations, self.coder)
             table.overrides = overrides
             self.rows[name] = Rows(self._match(name, table), self.coder)
 
     def _settings(self) -> dict[str, Setting]:
         """Timestamps set the length of a step, or must agree with it."""
-        settings = bind_settings(self.inputs.settings, self.coder)
+        settings = bind_settings(self.supplied.settings, self.coder)
         for name, (spacing, are_times) in self.coder.spacing.items():
             step = self.layout.base_sets[name].step
             c = next(c for c in self.layout.settings.values() if step and c.name == step.name)

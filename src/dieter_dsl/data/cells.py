@@ -29,7 +29,7 @@ _FLAGS = {
 }
 
 
-def text_of(column: pl.Series) -> pl.Series:
+def cell_texts(column: pl.Series) -> pl.Series:
     """Each cell as trimmed text, or null if empty. The number 2030.0 is the label 2030."""
     if column.dtype.is_float() or column.dtype.is_decimal():
         numbers = column.cast(pl.Float64).fill_nan(None)
@@ -46,10 +46,10 @@ def text_of(column: pl.Series) -> pl.Series:
 
 
 def labels_of(column: pl.Series) -> pl.Series:
-    """As `text_of`, with one spelling of the space and of each accented letter."""
+    """As `cell_texts`, with one spelling of the space and of each accented letter."""
     if column.dtype.is_numeric():
-        return text_of(column)
-    text = column if column.dtype == pl.String else text_of(column)
+        return cell_texts(column)
+    text = column if column.dtype == pl.String else cell_texts(column)
     spelt = TRIMMED.str.normalize("NFC").str.replace_all("\u00a0", " ", literal=True)
     distinct = text.unique().to_frame()
     if distinct.select(spelt).equals(distinct):  # as is usual, and quick to see in a long table
@@ -80,7 +80,7 @@ def numbers_of(column: pl.Series, decimal: Decimal) -> tuple[Numbers, Mask]:
         plain = column.cast(pl.Float64, strict=False)
         if plain.null_count() == column.null_count():
             return plain.to_numpy(), np.zeros(len(column), bool)
-    text = text_of(column)
+    text = cell_texts(column)
     cell = pl.col("cell").str.replace("^[−–]", "-")
     number = pl.when(~cell.str.contains("[.,]")).then(cell.cast(pl.Float64, strict=False))
     readings = [number]
@@ -99,7 +99,7 @@ def values_of(column: pl.Series, c: InputDef, decimal: Decimal) -> tuple[Numbers
     numbers, bad = numbers_of(column, decimal)
     if c.kind == "flag":
         if bad.any():
-            words = text_of(column).str.to_lowercase()
+            words = cell_texts(column).str.to_lowercase()
             spelt = words.replace_strict(_FLAGS, default=None, return_dtype=pl.Float64).to_numpy()
             numbers, bad = np.where(bad, spelt, numbers), bad & np.isnan(spelt)
         bad = bad | ~(np.isnan(numbers) | (numbers == 0) | (numbers == 1))

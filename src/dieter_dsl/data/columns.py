@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from dieter_dsl.data.cells import text_of
+from dieter_dsl.data.cells import cell_texts
 from dieter_dsl.data.layout import Layout, Reading, sole_parameter
 from dieter_dsl.data.table import Findings, Table, listed, near_name, same_name
 from dieter_dsl.errors import Fault
@@ -49,7 +49,7 @@ def match_columns(
     else:
         if readings and table.unlabelled == len(keys) == len(widest_first[0].keys):
             found.known |= {} if any(has_keys) else {name: i for i, name in enumerate(keys)}
-        _match_slips(found, [*keys, *values], layout, findings)
+        _match_misspelt(found, [*keys, *values], layout, findings)
         needed = [*keys, *(values if sole else [])]
         found.unused = _left_over(found)
     if table.headings and (absent := [name for name in needed if name not in found.known]):
@@ -76,7 +76,9 @@ def _match_names(found: Columns, names: dict[str, str], findings: Findings) -> N
             findings.error(table.where(column=i), what, "remove or rename one of them.")
 
 
-def _match_slips(found: Columns, names: Sequence[str], layout: Layout, findings: Findings) -> None:
+def _match_misspelt(
+    found: Columns, names: Sequence[str], layout: Layout, findings: Findings
+) -> None:
     """A misspelt column is an error, but is read, so that its values are not reported missing."""
     elsewhere = [c.column for c in layout.readable.values() if isinstance(c, InputDef)]
     for i in _left_over(found):
@@ -107,13 +109,13 @@ def _match_wide(found: Columns, reading: Reading, layout: Layout, findings: Find
         down = names[-1:] if steps and steps.step and corner == 1 else names
         found.known = dict(zip(down, range(corner), strict=False))
     if not found.known:
-        _match_slips(found, names, layout, findings)
+        _match_misspelt(found, names, layout, findings)
     found.spread = _left_over(found)
 
 
 def warn_of_unused(found: Columns, layout: Layout, findings: Findings) -> None:
     table = found.table
-    unused = [i for i in found.unused if text_of(table.columns[i]).is_not_null().any()]
+    unused = [i for i in found.unused if cell_texts(table.columns[i]).is_not_null().any()]
     notes = []
     for i in unused:
         heading = table.headings[i]

@@ -8,22 +8,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dieter_dsl.data.binding import Binder
+from dieter_dsl.data.binding import CaseReader
 from dieter_dsl.data.case import Case
-from dieter_dsl.data.inputs import Inputs
 from dieter_dsl.data.layout import Layout
 from dieter_dsl.data.settings import Given
 from dieter_dsl.data.steps import first_steps, hours_of, merged_steps
+from dieter_dsl.data.supplied import Supplied
 from dieter_dsl.data.table import Findings
 from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.language.model import Model
 
-Source = str | os.PathLike[str] | Mapping[str, Any] | None
+CaseSource = str | os.PathLike[str] | Mapping[str, Any] | None
 
 
 def load_case(
     model: Model,
-    source: Source = None,
+    source: CaseSource = None,
     *,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -46,7 +46,7 @@ def load_case(
 
 def read_case(
     model: Model,
-    source: Source = None,
+    source: CaseSource = None,
     *,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -56,20 +56,20 @@ def read_case(
     """As `load_case`, but errors that leave the rest readable go into `Case.faults`."""
     layout, findings = Layout(model), Findings()
     try:
-        inputs = Inputs(layout, findings)
-        inputs.add_objects(tables or {}, overrides=True)
+        supplied = Supplied(layout, findings)
+        supplied.add_objects(tables or {}, overrides=True)
         name = ""
         if isinstance(source, Mapping):
-            inputs.add_objects(source, overrides=False)
+            supplied.add_objects(source, overrides=False)
         elif isinstance(source, str | os.PathLike):
             path = Path(source).expanduser()
-            inputs.add_files(path)
+            supplied.add_files(path)
             name = path.resolve().name if path.is_dir() else path.stem
         elif source is not None:
             fix = "give a folder, a workbook, or a dict of tables by name."
             raise DataError(Fault("", f"a {type(source).__name__} is not a case.", fix))
-        inputs.settings.append([Given(k, v, f"--set {k}") for k, v in (settings or {}).items()])
-        case = Binder(inputs).case()
+        supplied.settings.append([Given(k, v, f"--set {k}") for k, v in (settings or {}).items()])
+        case = CaseReader(supplied).case()
         if hours is not None:
             case = first_steps(case, layout, hours)
         if resolution is not None:

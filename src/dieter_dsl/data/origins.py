@@ -12,7 +12,7 @@ from dieter_dsl.data.table import cell_place
 
 
 @dataclass(frozen=True)
-class Block:
+class Region:
     """Cells of one table. Its rows give some places of a key, and its headings the others."""
 
     table: str
@@ -56,15 +56,15 @@ def _find(keys: Codes, places: tuple[int, ...] | list[int], key: tuple[int, ...]
 
 @dataclass(frozen=True)
 class TableOrigin:
-    blocks: tuple[Block, ...]
+    regions: tuple[Region, ...]
     """Those that override others come first."""
     expected: str
     """Where to put it, if no table has it."""
 
     def locate(self, key: tuple[int, ...] | None) -> str | None:
         if key is None:
-            return " or ".join(block.place for block in self.blocks) or self.expected
-        return next(filter(None, (block.locate(key) for block in self.blocks)), None)
+            return " or ".join(region.place for region in self.regions) or self.expected
+        return next(filter(None, (region.locate(key) for region in self.regions)), None)
 
 
 @dataclass(frozen=True)

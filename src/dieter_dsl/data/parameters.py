@@ -9,7 +9,7 @@ import numpy as np
 from dieter_dsl.data.case import Codes, Origin, Values
 from dieter_dsl.data.members import Coder
 from dieter_dsl.data.order import runs
-from dieter_dsl.data.origins import Block
+from dieter_dsl.data.origins import Region
 from dieter_dsl.data.rows import Cells, stand_in
 from dieter_dsl.errors import Fault
 from dieter_dsl.language import tree
@@ -25,36 +25,36 @@ def gather(c: InputDef, sources: Sequence[Cells], origin: Origin, coder: Coder) 
     """`sources` has those that override others first."""
     steps = coder.layout.steps_of(c)
     last = len(c.indices) - 1
-    is_long = len(sources) == 1 and steps and last in sources[0].block.down
+    is_long = len(sources) == 1 and steps and last in sources[0].region.down
     as_it_stands = is_long and not _repeats(sources[0])
     cells = sources[0] if as_it_stands else _combined(c, sources, coder)
     if steps and (series := _series(c, steps, cells, origin, coder)):
         return series
     cells = _combined(c, sources, coder) if as_it_stands else cells
     given = ~np.isnan(cells.numbers[0])
-    return Values(cells.block.row_keys.compress(given, axis=0), cells.numbers[0][given])
+    return Values(cells.region.row_keys.compress(given, axis=0), cells.numbers[0][given])
 
 
 def _repeats(cells: Cells) -> bool:
-    return len(grouped(cells.block.row_keys)[0]) < len(cells.block.rows)
+    return len(grouped(cells.region.row_keys)[0]) < len(cells.region.rows)
 
 
-def _whole_keys(block: Block, row_keys: Codes, down: Sequence[int]) -> Codes:
+def _whole_keys(region: Region, row_keys: Codes, down: Sequence[int]) -> Codes:
     """The key of each cell, heading by heading."""
     keys = np.empty(
-        (len(block.column_keys), len(row_keys), len(down) + len(block.across)), np.int32
+        (len(region.column_keys), len(row_keys), len(down) + len(region.across)), np.int32
     )
     keys[:, :, list(down)] = row_keys
-    keys[:, :, block.across] = block.column_keys[:, None, :]
+    keys[:, :, region.across] = region.column_keys[:, None, :]
     return keys.reshape(keys.shape[0] * keys.shape[1], keys.shape[2])
 
 
 def _combined(c: InputDef, sources: Sequence[Cells], coder: Coder) -> Cells:
     """All cells in one long column, with each key once, sorted."""
     width = len(c.indices)
-    blocks = [cells.block for cells in sources]
+    regions = [cells.region for cells in sources]
     keys = np.concatenate(
-        [np.zeros((0, width), np.int32), *(_whole_keys(b, b.row_keys, b.down) for b in blocks)]
+        [np.zeros((0, width), np.int32), *(_whole_keys(b, b.row_keys, b.down) for b in regions)]
     )
     numbers = np.concatenate([np.zeros(0), *(cells.numbers.ravel() for cells in sources)])
     refused = np.concatenate([np.zeros(0, bool), *(cells.refused.ravel() for cells in sources)])
@@ -67,9 +67,9 @@ def _combined(c: InputDef, sources: Sequence[Cells], coder: Coder) -> Cells:
 
     def place(entry: int) -> str:
         source = int(np.searchsorted(np.cumsum(sizes), entry, side="right"))
-        block = blocks[source]
-        column, row = divmod(entry - sum(sizes[:source]), len(block.rows))
-        return f"{block.table}, row {block.rows[row]}, column {block.headings[column]}"
+        region = regions[source]
+        column, row = divmod(entry - sum(sizes[:source]), len(region.rows))
+        return f"{region.table}, row {region.rows[row]}, column {region.headings[column]}"
 
     coder.findings.each(
         np.flatnonzero(differs & (overrides[order] == overrides[winner])),
@@ -80,7 +80,7 @@ def _combined(c: InputDef, sources: Sequence[Cells], coder: Coder) -> Cells:
         ),
     )
     kept = order[first]
-    block = Block(
+    region = Region(
         "",
         tuple(range(width)),
         keys.take(kept, axis=0),
@@ -88,21 +88,21 @@ def _combined(c: InputDef, sources: Sequence[Cells], coder: Coder) -> Cells:
         np.zeros((1, 0), np.int32),
         ("",),
     )
-    return Cells(block, numbers[None, kept], refused[None, kept], False)
+    return Cells(region, numbers[None, kept], refused[None, kept], False)
 
 
 def _series(
     c: InputDef, steps: BaseSetDef, cells: Cells, origin: Origin, coder: Coder
 ) -> Values | None:
-    block, codes = cells.block, coder.members.ranges[steps.name]
-    first, group = grouped(block.row_keys[:, :-1])
-    shape = (len(block.headings), len(first), len(codes))
+    region, codes = cells.region, coder.members.ranges[steps.name]
+    first, group = grouped(region.row_keys[:, :-1])
+    shape = (len(region.headings), len(first), len(codes))
     complete = not c.sparse and c.domain[-1] == tree.Named(steps.name)
     size = np.prod(shape)
     if not complete and size > _LARGE_MATRIX and cells.numbers.size < _NEARLY_EMPTY * size:
         return None
-    step = block.row_keys[:, -1] - codes.start
-    keys = _whole_keys(block, block.row_keys[first, :-1], block.down[:-1])
+    step = region.row_keys[:, -1] - codes.start
+    keys = _whole_keys(region, region.row_keys[first, :-1], region.down[:-1])
     matrix = np.full((len(keys), len(codes)), np.nan)
     matrix.reshape(shape)[:, group, step] = cells.numbers
     empty = np.isnan(matrix)
@@ -111,7 +111,7 @@ def _series(
         present = np.zeros(shape[1:], bool)
         present[group, step] = True
         present[:, coder.out_of_step.get(steps.name, [])] = True
-        _report_gaps(c, steps, present, block.row_keys[first, :-1], origin, coder)
+        _report_gaps(c, steps, present, region.row_keys[first, :-1], origin, coder)
         if c.default is None:
             _report_empty(c, cells, origin, coder)
             matrix[empty] = stand_in(c)
@@ -140,7 +140,7 @@ def _report_gaps(
 
 def _report_empty(c: InputDef, cells: Cells, origin: Origin, coder: Coder) -> None:
     empty = np.flatnonzero(np.isnan(cells.numbers) & ~cells.refused)
-    keys = _whole_keys(cells.block, cells.block.row_keys, cells.block.down)
+    keys = _whole_keys(cells.region, cells.region.row_keys, cells.region.down)
     coder.findings.each(
         empty,
         lambda i: Fault(

@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from dieter_dsl.data.case import Codes
-from dieter_dsl.data.cells import Mask, Numbers, numbers_of, objection, text_of, values_of
+from dieter_dsl.data.cells import Mask, Numbers, cell_texts, numbers_of, objection, values_of
 from dieter_dsl.data.columns import Columns
 from dieter_dsl.data.layout import Key, Reading
 from dieter_dsl.data.members import UNKNOWN, Coder, splits
-from dieter_dsl.data.origins import Block
+from dieter_dsl.data.origins import Region
 from dieter_dsl.data.table import Decimal
 from dieter_dsl.errors import Fault
 from dieter_dsl.language.components import BaseSetDef, Dimension, InputDef
@@ -22,9 +22,9 @@ from dieter_dsl.packing import grouped
 
 @dataclass(frozen=True)
 class Cells:
-    """One parameter in one table: a number for each heading and row of the block."""
+    """One parameter in one table: a number for each heading and row of the region."""
 
-    block: Block
+    region: Region
     numbers: Numbers
     refused: Mask
     overrides: bool
@@ -71,7 +71,7 @@ class Rows:
         if (empty := empty & ~self.keyless).any():
             self.keyless |= empty
             cells = self.table.columns[self.table.unlabelled :]
-            blank = np.all([text_of(column).is_null().to_numpy() for column in cells], axis=0)
+            blank = np.all([cell_texts(column).is_null().to_numpy() for column in cells], axis=0)
             self.findings.each(
                 np.flatnonzero(empty & ~blank),
                 lambda row: Fault(
@@ -100,36 +100,36 @@ class Rows:
         if len(first) < len(rows):
             self.kept = np.sort(rows[first])
 
-    def block(self, reading: Reading, heading: str = "") -> Block:
+    def region(self, reading: Reading, heading: str = "") -> Region:
         """The rows of a set, or of one column."""
         down = tuple(i for i, key in enumerate(reading.keys) if key in self.codes)
         keys = np.zeros((len(self.kept), len(down)), np.int32)
         for column, place in enumerate(down):
             keys[:, column] = self.codes[reading.keys[place]][self.kept]
         across = np.zeros((1, 0), np.int32)
-        return Block(self.table.place, down, keys, self.table.rows[self.kept], across, (heading,))
+        return Region(self.table.place, down, keys, self.table.rows[self.kept], across, (heading,))
 
     def cells(self, reading: Reading) -> Cells:
         c = reading.component
         assert isinstance(c, InputDef)
-        block = self.block(reading, c.column)
+        region = self.region(reading, c.column)
         columns = [self.columns.known[c.column]] if c.column in self.columns.known else []
         if across := [key for key in reading.keys if key not in self.codes]:
             by_key = self._headed_columns(across)
             columns = list(by_key.values())
             keys = np.array(list(by_key), np.int32).reshape(len(columns), len(across))
         else:
-            keys = block.column_keys
+            keys = region.column_keys
         headings = tuple(self.table.headings[i] for i in columns)
-        headings = headings if across else headings or block.headings
-        block = Block(block.table, block.down, block.row_keys, block.rows, keys, headings)
+        headings = headings if across else headings or region.headings
+        region = Region(region.table, region.down, region.row_keys, region.rows, keys, headings)
         numbers = np.full((len(headings), len(self.kept)), np.nan)
         refused = np.zeros(numbers.shape, bool)
         kept = slice(None) if len(self.kept) == len(self.table.rows) else self.kept
         for i, column in enumerate(columns):
             values, bad = self._values(c, column)
             numbers[i], refused[i] = values[kept], bad[kept]
-        return Cells(block, numbers, refused, self.table.overrides)
+        return Cells(region, numbers, refused, self.table.overrides)
 
     def _values(self, c: InputDef, column: int) -> tuple[Numbers, Mask]:
         table, cells = self.table, self.table.columns[column]
@@ -142,7 +142,7 @@ class Rows:
             np.flatnonzero(bad & ~self.keyless),
             lambda row: Fault(
                 table.where(row, column),
-                *objection(text_of(cells[row : row + 1])[0], numbers[row], c, table.decimal),
+                *objection(cell_texts(cells[row : row + 1])[0], numbers[row], c, table.decimal),
             ),
         )
         if c.kind != "flag" and bad.any():

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from dieter_dsl.data.cells import labels_of, numbers_of, text_of
+from dieter_dsl.data.cells import cell_texts, labels_of, numbers_of
 from dieter_dsl.data.delimited import decode
 from dieter_dsl.data.files import read_table
 from dieter_dsl.data.objects import column_of, make_table
@@ -91,7 +91,7 @@ class Source:
             unused = [
                 heading
                 for heading, cells in zip(table.headings, table.columns, strict=True)
-                if heading not in self.taken.get(name, ()) and text_of(cells).is_not_null().any()
+                if heading not in self.taken.get(name, ()) and cell_texts(cells).is_not_null().any()
             ]
             if unused:
                 self.left_out.append(f"{table.place}: the column(s) {listed(unused, 30)}.")
@@ -99,7 +99,7 @@ class Source:
 
 def _numbers(cells: pl.Series, table: Table, headings: Sequence[str]) -> pl.Series:
     truths = {"true": "1", "TRUE": "1", "false": "0", "FALSE": "0"}
-    numbers, bad = numbers_of(text_of(cells).replace(truths), table.decimal)
+    numbers, bad = numbers_of(cell_texts(cells).replace(truths), table.decimal)
     if bad.any():
         row = int(np.argmax(bad))
         where = table.where(row, table.headings.index(headings[0]))

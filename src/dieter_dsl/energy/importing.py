@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from dieter_dsl.data.cells import text_of
+from dieter_dsl.data.cells import cell_texts
 from dieter_dsl.data.files import SETTINGS_FILE
 from dieter_dsl.energy.import_sources import read_source
 from dieter_dsl.energy.import_tables import convert
@@ -47,7 +47,7 @@ def import_case(source: str | os.PathLike[str], case: str | os.PathLike[str]) ->
         for name, table in tables.items():
             if len(table):
                 text = pl.DataFrame(
-                    [text_of(c) for c in table if c.is_not_null().any()]
+                    [cell_texts(c) for c in table if c.is_not_null().any()]
                 ).write_csv()
                 (folder / f"{name}.csv").write_text(text, encoding="utf-8")
     return imported

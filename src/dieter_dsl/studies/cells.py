@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from dieter_dsl.compiler.evaluation import Evaluator
+from dieter_dsl.compiler.sets import domain_grid
 from dieter_dsl.compiler.tuples import Array, Tuples
 from dieter_dsl.data.case import Case, Origin, Values
 from dieter_dsl.data.cells import objection, values_of
@@ -23,7 +24,7 @@ class Cells:
     def __init__(self, model: Model, case: Case, component: Component) -> None:
         self.model, self.case, self.component = model, case, component
         self.evaluator = Evaluator(model, case)
-        self.grid = self.evaluator.domain_grid(component)
+        self.grid = domain_grid(self.evaluator, component)
         columns = [self._flat(self.grid[index]) for index in component.indices if self.grid.size]
         self.codes = np.array(columns, np.int32).reshape(len(component.indices), self.grid.size).T
 
@@ -35,7 +36,7 @@ class Cells:
         if not self.grid.size:
             return np.zeros(0)
         indices = tuple(map(tree.Index, self.component.indices))
-        with self.evaluator.working_on(self.component, self.grid):
+        with self.evaluator.faults.working_on(self.component, self.grid):
             found = self.evaluator.value(node or tree.Ref(self.component.name, indices), self.grid)
         return self._flat(found).astype(float)
 
@@ -56,7 +57,7 @@ class Cells:
         bad = values_of(pl.Series(numbers), parameter, ".")[1]
         if bad.any():
             first = int(bad.argmax())
-            cell = self.evaluator.findings.name_of(parameter.name, keys[first].tolist())
+            cell = self.evaluator.faults.name_of(parameter.name, keys[first].tolist())
             what, fix = objection(f"{numbers[first]:.12g}", numbers[first], parameter, ".")
             raise DataError(Fault(by, f"at {cell}, {what}", fix))
         old, steps = self.case.parameters[parameter.name], Layout(self.model).steps_of(parameter)

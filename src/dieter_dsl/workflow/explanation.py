@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from dieter_dsl.compiler.grid import Grid
-from dieter_dsl.compiler.lookups import single
+from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.lowering import normal_form
 from dieter_dsl.compiler.program import Block, Floats, Program
 from dieter_dsl.compiler.rows import row_text
 from dieter_dsl.compiler.solved import SolvedEvaluator
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.data import Case
-from dieter_dsl.errors import SolverError
+from dieter_dsl.errors import SolverError, indexed_name
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.text import number_text, text_of
@@ -87,8 +86,7 @@ class _Explainer:
         return entry, Grid((len(places), 1), values=dict(members))
 
     def _head(self, name: str) -> str:
-        indices = self.model.components[name].indices
-        return f"{name}[{', '.join(indices)}]" if indices else name
+        return indexed_name(name, self.model.components[name].indices)
 
     def conflict(self, conflict: Conflict) -> dict[str, Any]:
         part = conflict.part

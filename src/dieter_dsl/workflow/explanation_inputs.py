@@ -12,9 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dieter_dsl.compiler.evaluation import Evaluator
-from dieter_dsl.compiler.findings import Reading
-from dieter_dsl.compiler.grid import Grid
-from dieter_dsl.compiler.lookups import single
+from dieter_dsl.compiler.faults import Reading
+from dieter_dsl.compiler.grid import Grid, single
+from dieter_dsl.compiler.lookups import arguments, enter
+from dieter_dsl.compiler.sets import expand
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
@@ -65,7 +66,7 @@ class Influence:
                 if isinstance(component, parts.InputDef):
                     self._record(node, component, grid, weight)
                 else:
-                    self._descend(*evaluator.enter(node, grid), weight)
+                    self._descend(*enter(evaluator, node, grid), weight)
             case tree.Negative() | tree.Arithmetic("+" | "-"):
                 for sign, term in tree.signed_terms(node):
                     self._descend(term, grid, sign * weight)
@@ -84,7 +85,7 @@ class Influence:
                 self._descend(then, grid, weight * holds)
                 self._descend(otherwise, grid, weight * ~holds)
             case tree.Aggregate(function, body, binders, condition):
-                inner = evaluator.expand(grid, binders, condition)
+                inner = expand(evaluator, grid, binders, condition)
                 weight = inner.inherit(grid, weight)
                 if function != "sum" and inner.size:
                     chosen = inner.inherit(grid, evaluator.value(node, grid))
@@ -110,13 +111,13 @@ class Influence:
 
     def _record(self, node: tree.Ref, parameter: parts.InputDef, grid: Grid, weight: Array) -> None:
         evaluator = self._evaluator
-        codes = evaluator.arguments(node, grid)()
+        codes = arguments(evaluator, node, grid)()
         fields = weight, evaluator.value(node, grid), single(len(self._sources) - 1), *codes
         columns = [np.broadcast_to(field, grid.shape).ravel() for field in fields]
         self._cells[parameter.name].append(np.column_stack(columns))
         if parameter.default:
             inner = grid.bind(dict(zip(parameter.indices, codes, strict=True)))
-            absent = np.isnan(evaluator.data(parameter.name, codes))
+            absent = np.isnan(evaluator.given.at(parameter.name, codes))
             self._descend(parameter.default, inner, weight * absent)
 
     def suspects(self) -> list[Suspect]:
@@ -136,7 +137,7 @@ class Influence:
         first, cell = grouped(keys)
         keys, values = keys[first], records[first, 1]
         slopes = np.bincount(cell, records[:, 0])
-        given = ~np.isnan(evaluator.data(name, [codes[:, None] for codes in keys.T]))
+        given = ~np.isnan(evaluator.given.at(name, [codes[:, None] for codes in keys.T]))
         given = np.broadcast_to(given.ravel(), len(keys))
         peers = data.numbers[np.isfinite(data.numbers) & (data.numbers != 0)]
         typical = float(np.quantile(peers, 0.5, method="lower")) if len(peers) else 1.0
@@ -155,7 +156,7 @@ class Influence:
         shown = ranked[: 1 if data.is_series or not given[ranked].any() else MOST_CELLS]
         return [
             Suspect(
-                evaluator.findings.reading(parameter, tuple(keys[i].tolist()), values[i], given[i]),
+                evaluator.faults.reading(parameter, tuple(keys[i].tolist()), values[i], given[i]),
                 float(slopes[i]),
                 float(scores[i]),
                 self._sources[int(records[first[i], 2])],

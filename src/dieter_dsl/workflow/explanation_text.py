@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from dieter_dsl.compiler.program import Ints
+from dieter_dsl.errors import indexed_name
 from dieter_dsl.language import Model
 
 Entry = Mapping[str, Any]
@@ -28,7 +29,7 @@ def labels_text(model: Model, labels: pl.Series, name: str, codes: Sequence[Ints
             unordered.append(members)
     if unordered:
         tuples = np.unique(np.column_stack(unordered), axis=0)
-        shown = [f"[{', '.join(labels.gather(key))}]" for key in tuples[:MOST_TUPLES]]
+        shown = [indexed_name("", labels.gather(key)) for key in tuples[:MOST_TUPLES]]
         texts.insert(0, _some(shown, len(tuples)))
     return "; ".join(texts)
 

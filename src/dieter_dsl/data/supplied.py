@@ -17,7 +17,7 @@ from dieter_dsl.language.components import InputDef
 
 
 @dataclass
-class Inputs:
+class Supplied:
     """All that was given, by the names that `Layout.resolve` gives. What overrides comes first."""
 
     layout: Layout
