@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from typing import Any, NoReturn
 
+from dieter_dsl.errors import indexed_name
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import Component, DerivedDef, InputDef
 from dieter_dsl.language.symbols import Known, Operand, Symbol, flatten, known_of, member_of
@@ -96,7 +97,7 @@ def _gives_members(component: Component, known: Known) -> bool:
 
 
 def usage(component: Component) -> str:
-    return component.name + (f"[{', '.join(component.indices)}]" if component.indices else "")
+    return indexed_name(component.name, component.indices)
 
 
 def wrong_count(component: Component, count: int) -> tuple[str, str]:

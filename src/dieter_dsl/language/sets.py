@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from types import GeneratorType
 from typing import Any, NoReturn
 
+from dieter_dsl.errors import indexed_name
 from dieter_dsl.language import loops, tree
 from dieter_dsl.language.components import BaseSetDef, DerivedSetDef, RelationDef
 from dieter_dsl.language.handles import Declared, heading
@@ -57,7 +58,7 @@ class SetExpression(Members):
             raise mistake(
                 f"a slice of {name} has {len(self.indices)} place(s), each an index or a bare "
                 "`:`, and at least one `:`.",
-                f"write {name}[{', '.join([*self.indices[:-1], ':'])}]; or use .has(...) for "
+                f"write {indexed_name(name, [*self.indices[:-1], ':'])}; or use .has(...) for "
                 "membership, and .first, .last or .between(a, b) on an ordered set.",
             )
         places = tuple(None if o else member_of(i) for i, o in zip(items, is_open, strict=True))

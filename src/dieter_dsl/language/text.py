@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dieter_dsl.errors import indexed_name
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.tree import Node
@@ -65,7 +66,7 @@ def _atom(node: Node) -> str:
         case tree.Label(text):
             return f'"{text}"'
         case tree.Ref(name, arguments):
-            return f"{name}[{_list(arguments)}]" if arguments else name
+            return indexed_name(name, map(text_of, arguments))
         case tree.Binder(indices, over):
             return f"for {', '.join(indices)} in {text_of(over)}"
         case tree.Slice(over, places):
@@ -103,7 +104,7 @@ def _atom(node: Node) -> str:
 def statement(component: parts.Component) -> str:
     """What a component says, on one line."""
     c = component
-    head = c.name + (f"[{', '.join(c.indices)}]" if c.indices else "")
+    head = indexed_name(c.name, c.indices)
     domain = " × ".join(_operand(factor, _ATOM) for factor in c.domain)
     over = f" over {domain}" if domain else ""
     match c:

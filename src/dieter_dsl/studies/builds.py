@@ -10,7 +10,7 @@ import numpy as np
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.data import Case
-from dieter_dsl.errors import DataError, Fault, ModelError
+from dieter_dsl.errors import DataError, Fault, ModelError, indexed_name
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import CarryDef, Component, VariableDef
 from dieter_dsl.results import Result
@@ -39,8 +39,7 @@ class Build:
 
     @property
     def name(self) -> str:
-        labels = ", ".join(label for _, label in self.members)
-        return name_in(self.carry.body) + (f"[{labels}]" if labels else "")
+        return indexed_name(name_in(self.carry.body), (label for _, label in self.members))
 
 
 def name_in(node: tree.Node) -> str:
@@ -76,7 +75,7 @@ def check_terms(model: Model, case: Case) -> list[Build]:
         for node in filter(None, (carry.body, carry.into, carry.cost)):
             cells.numbers(node)
         lifetimes = cells.numbers(carry.lifetime)
-        faults += cells.evaluator.findings.faults
+        faults += cells.evaluator.faults.errors
         pairs = zip(cells.members(), lifetimes.tolist(), strict=True)
         possible += [Build(carry, members, 0, 0, lifetime, 0) for members, lifetime in pairs]
     if faults:

@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from dieter_dsl.errors import DataError, Fault
+from dieter_dsl.errors import DataError, Fault, indexed_name
 from dieter_dsl.language import components as parts
 from dieter_dsl.results import Result, figures, load_result
 from dieter_dsl.results.figures import exact
@@ -198,7 +198,7 @@ def _changed_values(name: str, a: pl.DataFrame, b: pl.DataFrame) -> Iterator[str
     if changed.is_empty():
         return
     examples = [
-        f"[{', '.join(key)}] {exact(old)} → {exact(new)}"
+        f"{indexed_name('', key)} {exact(old)} → {exact(new)}"
         for *key, old, new in changed.head(EXAMPLES).rows()
     ]
     more = f"; and {len(changed) - EXAMPLES:,} more" * (len(changed) > EXAMPLES)

@@ -15,7 +15,7 @@ from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.compiler.rows import find_row, row_text
 from dieter_dsl.data import Case
-from dieter_dsl.errors import DieterError, Fault
+from dieter_dsl.errors import DieterError, Fault, indexed_name
 from dieter_dsl.language import Model
 from dieter_dsl.results import Result
 from dieter_dsl.results.manifest import result_of
@@ -114,7 +114,7 @@ class Problem:
         """One row as the solver has it, with labels and numbers."""
         row = find_row(self._program, constraint, labels)
         if row is None:
-            name = f"{constraint}[{', '.join(map(str, labels))}]" if labels else constraint
+            name = indexed_name(str(constraint), labels)
             return f"{name}: left out, as it has no finite limit or no variable, and always holds"
         return row_text(self._program, row)
 
