@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from dieter_dsl.solvers import conflict_sets
-from dieter_dsl.solvers.conflict import find_conflict, find_ray
-from dieter_dsl.solvers.conflict_sets import program_of
-from dieter_dsl.solvers.optimality import matrix_of
+from dieter_dsl.solvers.conflicts import subsystems
+from dieter_dsl.solvers.conflicts.search import find_conflict, find_ray
+from dieter_dsl.solvers.conflicts.subsystems import program_of
+from dieter_dsl.solvers.proofs.optimality import matrix_of
 from dieter_dsl.solvers.watch import OutOfTime, Watch
 
 KINDS = ("rows", "lower", "upper", "integer")
@@ -123,7 +123,7 @@ def test_integrality_is_not_blamed_where_fractions_do_not_help():
 
 
 def test_when_time_runs_out_what_is_left_is_still_infeasible(monkeypatch):
-    watch, status_of, calls = Watch(20), conflict_sets.status_of, []
+    watch, status_of, calls = Watch(20), subsystems.status_of, []
 
     def ever_later(*arguments):
         calls.append(arguments)
@@ -131,7 +131,7 @@ def test_when_time_runs_out_what_is_left_is_still_infeasible(monkeypatch):
             watch.limit(0)
         return status_of(*arguments)
 
-    monkeypatch.setattr(conflict_sets, "status_of", ever_later)
+    monkeypatch.setattr(subsystems, "status_of", ever_later)
     conflict = find_conflict(program := odd_cycle(), watch)
     assert not conflict.irreducible
     assert not is_feasible(program, conflict.part)

@@ -6,7 +6,7 @@ import pytest
 from helpers import dieter, dieter_json, write_model
 
 from dieter_dsl import load_result
-from dieter_dsl.solvers import Loaded
+from dieter_dsl.solvers import Solver
 
 MODEL = """
     x = Variable(lower=0, upper=40)
@@ -61,13 +61,13 @@ def test_build_gives_the_range_of_sizes_in_each_constraint(arguments):
 def test_the_values_are_checked_whatever_the_solver_claims(
     arguments, tmp_path, monkeypatch, x, kind, name, miss, warns
 ):
-    honest = Loaded.solve
+    honest = Solver.solve
 
     def doctored(*arguments):
         solution = honest(*arguments)
         return replace(solution, values=solution.values * 0 + [x, 0])
 
-    monkeypatch.setattr(Loaded, "solve", doctored)
+    monkeypatch.setattr(Solver, "solve", doctored)
     done = dieter("solve", *arguments, "--out", tmp_path / "out")
     result = load_result(tmp_path / "out")
     found = result.manifest["largest_violation"]

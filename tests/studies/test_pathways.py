@@ -11,7 +11,7 @@ import dieter_dsl as dd
 from dieter_dsl.language.components import ReportDef
 from dieter_dsl.language.storing import model_hash, to_plain
 from dieter_dsl.results import manifest
-from dieter_dsl.solvers import Loaded
+from dieter_dsl.solvers import Solver
 from dieter_dsl.studies import directory
 
 WHOLE = dd.load_model()
@@ -136,7 +136,7 @@ def test_builds_follow_their_labels_when_a_later_year_has_other_plants(run):
 
 
 def test_noise_in_every_value_leaves_the_later_years_feasible(run, monkeypatch):
-    finish, random = Loaded._finish, np.random.default_rng(0)
+    finish, random = Solver._finish, np.random.default_rng(0)
 
     def noisy(self, found, values):
         if "excess of earlier builds" in self.program.variables:
@@ -144,7 +144,7 @@ def test_noise_in_every_value_leaves_the_later_years_feasible(run, monkeypatch):
         noise = values * random.uniform(0, 1e-6, len(values)) - 1e-8
         return finish(self, found, values + noise)
 
-    monkeypatch.setattr(Loaded, "_finish", noisy)
+    monkeypatch.setattr(Solver, "_finish", noisy)
     tight = islands(battery={"MaxEnergy": 60, "MaxEtoP_ratio": 2}, zone={"ExpansionLimit_REZ": 150})
     study = run(dict.fromkeys([2030, 2035, 2040], tight), settings={"tol_EtoP": 0})
     assert column(study, "status") == ["optimal"] * 3

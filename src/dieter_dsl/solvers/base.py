@@ -1,4 +1,4 @@
-"""What all solvers share: the solution, and the steps before and after a run."""
+"""What all solvers share: what comes before and after a run."""
 
 from __future__ import annotations
 
@@ -6,51 +6,31 @@ import math
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from dieter_dsl.compiler.program import Floats, Program
 from dieter_dsl.errors import SolverError
 from dieter_dsl.solvers.magnitudes import magnitude_notes
+from dieter_dsl.solvers.solution import Solution
 from dieter_dsl.solvers.watch import OutOfTime, Watch
 
 UNDECIDED = "infeasible_or_unbounded"
-"""A status that a run may give, and that `Loaded.solve` never does."""
+"""A status that a run may give, and that `Solver.solve` never does."""
 
 MIP_GAP = 1e-7
 """Solvers stop at 1e-4 by default, which is too coarse to call optimal."""
 
 
-@dataclass(frozen=True)
-class Solution:
-    """The end of a solve. The numbers are None unless the status is "optimal"."""
-
-    status: str
-    """optimal, infeasible, unbounded, time_limit, iteration_limit, interrupted or error."""
-    objective: float | None = None
-    values: Floats | None = None
-    duals: Floats | None = None
-    """The objective's change per unit of each row's bound; None with integer variables."""
-    reduced_costs: Floats | None = None
-    """The objective's change per unit of each column's bound; None with integer variables."""
-    solver: str = ""
-    version: str = ""
-    algorithm: str = ""
-    """The methods that ran, in order, such as "hipo+crossover"."""
-    seconds: float = 0.0
-    notes: tuple[str, ...] = ()
-    """Advice and warnings for the user."""
-
-
-class Loaded(ABC):
+class Solver(ABC):
     """A program in a solver, ready to run."""
 
     version: str
 
     def __init__(self, program: Program, solver: str, options: Mapping[str, object]) -> None:
         self.program = program
-        self.solver = solver
+        self.name = solver
         self.options = options
 
     @classmethod
@@ -99,7 +79,7 @@ class Loaded(ABC):
             found = self._finish(found, found.values)
         return replace(
             found,
-            solver=self.solver,
+            solver=self.name,
             version=self.version,
             seconds=time.perf_counter() - started,
             notes=(*found.notes, *magnitude_notes(self.program, self.options)),
@@ -110,8 +90,8 @@ class Loaded(ABC):
         if found.status != UNDECIDED:
             return found
         watch.say("telling infeasible from unbounded")
-        aimless = replace(self.program, cost=np.zeros_like(self.program.cost))
-        status = type(self)(aimless, self.solver, self.options)._run(watch).status
+        without_objective = replace(self.program, cost=np.zeros_like(self.program.cost))
+        status = type(self)(without_objective, self.name, self.options)._run(watch).status
         status = {"optimal": "unbounded", UNDECIDED: "infeasible"}.get(status, status)
         return replace(found, status=status)
 

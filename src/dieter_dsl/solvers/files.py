@@ -13,7 +13,7 @@ import polars as pl
 
 from dieter_dsl.compiler.program import Block, Program
 from dieter_dsl.errors import Fault, SolverError
-from dieter_dsl.solvers import native
+from dieter_dsl.solvers.highs import native
 from dieter_dsl.solvers.magnitudes import refuse_huge_numbers
 
 _LAST_WORDS = {".lp": b"end", ".mps": b"endata"}

@@ -9,7 +9,7 @@ import numpy as np
 from dieter_dsl.compiler.matrix import SMALLEST_COEFFICIENT
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.errors import Fault, SolverError
-from dieter_dsl.solvers.violation import column_name, row_name
+from dieter_dsl.solvers.proofs.violation import column_name, row_name
 
 HUGE_COEFFICIENT = 1e15
 INFINITE = 1e20

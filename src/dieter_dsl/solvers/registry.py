@@ -7,18 +7,19 @@ from importlib import import_module
 
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.errors import SolverError, suggest
-from dieter_dsl.solvers.base import Loaded
+from dieter_dsl.solvers.base import Solver
 
 # The module and the class behind each name.
 _CLASSES = {
-    "highs": ("highs", "Highs"),
-    "piqp": ("with_piqp", "Piqp"),
-    "highs-rows": ("by_row", "ByRow"),
-    "gurobi": ("by_row", "ByRow"),
-    "copt": ("by_row", "ByRow"),
-    "mosek": ("by_row", "ByRow"),
-    "xpress": ("by_row", "ByRow"),
+    "highs": ("highs.solver", "Highs"),
+    "piqp": ("engines.piqp", "Piqp"),
+    "highs-rows": ("engines.by_row", "ByRow"),
+    "gurobi": ("engines.by_row", "ByRow"),
+    "copt": ("engines.by_row", "ByRow"),
+    "mosek": ("engines.by_row", "ByRow"),
+    "xpress": ("engines.by_row", "ByRow"),
 }
+DEFAULT_SOLVER = "highs"
 SOLVERS = tuple(_CLASSES)
 
 
@@ -29,15 +30,15 @@ def prepare(solver: str = "highs") -> None:
 
 def load(
     program: Program, solver: str = "highs", options: Mapping[str, object] | None = None
-) -> Loaded:
+) -> Solver:
     """Hand `program` to a solver. The options are the solver's own, as values or as text."""
     prepare(solver)
     return _class_of(solver)(program, solver.lower(), dict(options or {}))
 
 
-def _class_of(solver: str) -> type[Loaded]:
+def _class_of(solver: str) -> type[Solver]:
     if solver.lower() not in _CLASSES:
         raise SolverError(f"There is no solver {solver!r}: {suggest(solver, SOLVERS)}")
     module, name = _CLASSES[solver.lower()]
-    found: type[Loaded] = getattr(import_module(f"dieter_dsl.solvers.{module}"), name)
+    found: type[Solver] = getattr(import_module(f"dieter_dsl.solvers.{module}"), name)
     return found

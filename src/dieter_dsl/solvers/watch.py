@@ -43,7 +43,7 @@ class Watch:
         self._methods: list[str] = []
         self.stopping = False
         """True once native code should stop at its next chance."""
-        self.news = ""
+        self.pending_progress = ""
         """A line of progress from another thread, which `wait_for` passes on."""
 
     @property
@@ -92,9 +92,9 @@ class Watch:
             threading.Thread(target=run, name="solver", daemon=True).start()
             while not done.wait(0.1):
                 self.check()
-                if self.news:
-                    news, self.news = self.news, ""
-                    self.say(news)
+                if self.pending_progress:
+                    line, self.pending_progress = self.pending_progress, ""
+                    self.say(line)
         except BaseException:
             self.stopping = True
             if stop:

@@ -11,7 +11,8 @@ from dieter_dsl.compiler.program import Floats, Program
 from dieter_dsl.solvers.barrier.fronts import TooMuchFill
 from dieter_dsl.solvers.barrier.newton import Newton
 from dieter_dsl.solvers.barrier.standard import StandardForm
-from dieter_dsl.solvers.optimality import TOLERANCE, Point
+from dieter_dsl.solvers.proofs.optimality import TOLERANCE, Point
+from dieter_dsl.solvers.solution import Solution
 from dieter_dsl.solvers.watch import Watch
 
 GOAL = 1e-9
@@ -26,18 +27,18 @@ REGULARISATION = 1e-9
 """Caps the weights. Rounding errors in the rows grow with the largest, and would spoil the end."""
 
 
-def solve(program: Program, watch: Watch) -> Point | None:
-    """A point near the centre of the optimal face, or None if the method finds none."""
+def solve(program: Program, watch: Watch) -> Solution:
+    """A point near the centre of the optimal face, or the last iterate if the duals run away."""
     # The dense blocks are too small for BLAS threads, which only spin.
     with threadpool_limits(1, "blas"), np.errstate(all="ignore"):
         watch.say("ordering the rows")
         form = StandardForm(program)
         if not form.bounded:
-            return None
+            return Solution("error")
         try:
             path = _Path(form, Newton(form.matrix, watch))
         except TooMuchFill:
-            return None
+            return Solution("error")
         best, least = None, TOLERANCE
         marks, stalled = np.full(4, np.inf), 0
         for iteration in range(MOST_ITERATIONS):
@@ -51,11 +52,13 @@ def solve(program: Program, watch: Watch) -> Point | None:
             stalled = 0 if progress else stalled + 1
             if error < least:
                 best, least = path.point(), error
+            if best is None and path.duals_run_away():
+                return Solution("infeasible", None, *path.point())
             diverges = not errors[3] < 1e6 * marks[3] or path.runs_away()
             if error < GOAL or diverges or stalled >= (3 if least < GOOD_ENOUGH else PATIENCE):
                 break
             path.advance()
-        return best
+        return Solution("error") if best is None else Solution("optimal", None, *best)
 
 
 @dataclass
@@ -126,6 +129,12 @@ class _Path:
         scale = max(form.objective_unit, min(abs(objective), abs(objective + form.offset)))
         gap = max(abs(objective - bound), products) / scale
         return np.array([primal, dual, gap, products / len(at.s)])
+
+    def duals_run_away(self) -> bool:
+        """Whether the dual objective has far overtaken the primal, as it does if infeasible."""
+        form, at = self._form, self._at
+        upper = float(form.upper @ at.z[self._bounded :])
+        return bool(form.b @ at.y - upper > 1e4 * (1 + np.abs(form.c) @ np.abs(at.x)))
 
     def runs_away(self) -> bool:
         """Whether one objective has far overtaken the other, as it does without an optimum."""

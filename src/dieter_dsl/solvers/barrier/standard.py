@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from dieter_dsl.compiler.program import Floats, Program
-from dieter_dsl.solvers.optimality import matrix_of, typical
+from dieter_dsl.solvers.proofs.optimality import matrix_of, typical
 
 SCALING_PASSES = 6
 

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from dieter_dsl.errors import suggest
-from dieter_dsl.solvers.native import FAILED, Instance
+from dieter_dsl.solvers.highs.native import FAILED, Instance
 from dieter_dsl.solvers.options import bad_value, typed_option
 
 

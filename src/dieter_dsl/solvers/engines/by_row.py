@@ -13,10 +13,11 @@ import pyoptinterface as poi
 
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.errors import Fault, SolverError
-from dieter_dsl.solvers import native
-from dieter_dsl.solvers.base import MIP_GAP, UNDECIDED, Loaded, Solution
-from dieter_dsl.solvers.highs_options import set_options, typed_options
+from dieter_dsl.solvers.base import MIP_GAP, UNDECIDED, Solver
+from dieter_dsl.solvers.highs import native
+from dieter_dsl.solvers.highs.options import set_options, typed_options
 from dieter_dsl.solvers.magnitudes import refuse_huge_numbers
+from dieter_dsl.solvers.solution import Solution
 from dieter_dsl.solvers.watch import Watch, stdout_to_stderr
 
 _STATUSES = {
@@ -33,7 +34,7 @@ _STATUSES = {
 }
 
 
-class ByRow(Loaded):
+class ByRow(Solver):
     def __init__(self, program: Program, solver: str, options: Mapping[str, object]) -> None:
         super().__init__(program, solver, options)
         self._take(program)
@@ -85,15 +86,15 @@ class ByRow(Loaded):
 
     def _empty_model(self, program: Program) -> Any:
         try:
-            model = _interface(self.solver).Model()
+            model = _interface(self.name).Model()
         except RuntimeError as error:
             reason = " ".join(str(error).split())
-            raise SolverError(f"The solver {self.solver} did not start: {reason}") from None
+            raise SolverError(f"The solver {self.name} did not start: {reason}") from None
         self.version = str(model.get_model_attribute(poi.ModelAttribute.SolverVersion))
         if program.integer.any():
             with suppress(ValueError):  # not every interface can set it
                 model.set_model_attribute(poi.ModelAttribute.RelativeGap, MIP_GAP)
-        self._highs = native.Instance(model) if self.solver == "highs-rows" else None
+        self._highs = native.Instance(model) if self.name == "highs-rows" else None
         if self._highs:
             set_options(self._highs, typed_options(self.options))
         model.set_model_attribute(poi.ModelAttribute.Silent, True)
@@ -114,7 +115,7 @@ class ByRow(Loaded):
         if limited := math.isfinite(watch.remaining):
             model.set_model_attribute(poi.ModelAttribute.TimeLimitSec, watch.remaining)
         watch.ran("default")
-        watch.say(f"running {self.solver}")
+        watch.say(f"running {self.name}")
         highs = self._highs  # its callback must live as long as the run
 
         def optimize() -> object:
@@ -128,7 +129,7 @@ class ByRow(Loaded):
         ending = model.get_model_attribute(poi.ModelAttribute.TerminationStatus)
         status = _STATUSES.get(ending.name, "error")
         if status != "optimal":
-            notes = (f"{self.solver} ended with {ending.name}.",) if status == "error" else ()
+            notes = (f"{self.name} ended with {ending.name}.",) if status == "error" else ()
             return Solution(status, algorithm=watch.algorithm, notes=notes)
         values = np.array([model.get_value(column) for column in self._columns])
         if self.program.integer.any():

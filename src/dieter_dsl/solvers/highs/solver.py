@@ -10,15 +10,16 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from dieter_dsl.compiler.program import Program
-from dieter_dsl.solvers import native
-from dieter_dsl.solvers.base import MIP_GAP, UNDECIDED, Loaded, Solution
-from dieter_dsl.solvers.highs_options import option_kinds, set_options, typed_options
+from dieter_dsl.solvers.base import MIP_GAP, UNDECIDED, Solver
+from dieter_dsl.solvers.highs import native
+from dieter_dsl.solvers.highs.options import option_kinds, set_options, typed_options
 from dieter_dsl.solvers.magnitudes import refuse_huge_numbers
 from dieter_dsl.solvers.options import bad_value
+from dieter_dsl.solvers.solution import Solution
 from dieter_dsl.solvers.watch import OutOfTime, Watch, stdout_to_stderr
 
 if TYPE_CHECKING:
-    from dieter_dsl.solvers.optimality import Point
+    from dieter_dsl.solvers.proofs.optimality import Point
 
 SIMPLEX_UP_TO = 50_000
 """Nonzeros up to which the simplex method is the quickest."""
@@ -63,7 +64,7 @@ _STARTS = re.compile("|".join(f"({line})" for line in _METHODS.values()))
 _ITERATION = re.compile(r"\s*(\d+)\*?\s+-?\d\.\d+e[+-]\d+\s")
 
 
-class Highs(Loaded):
+class Highs(Solver):
     def __init__(self, program: Program, solver: str, options: Mapping[str, object]) -> None:
         typed = typed_options(options)
         self._forced = typed.get("solver") == OWN_METHOD
@@ -133,11 +134,12 @@ class Highs(Loaded):
     def _interior_point(self, reduced: Program, watch: Watch) -> Point | None:
         from dieter_dsl.solvers.barrier.method import solve
 
-        return solve(reduced, watch)
+        found = solve(reduced, watch)
+        return found.point if found.status == "optimal" else None
 
     def _run_interior(self, instance: native.Instance, name: str, watch: Watch) -> Solution | None:
-        from dieter_dsl.solvers.presolved import solve_presolved
-        from dieter_dsl.solvers.vertex import moved_to, optimal_face
+        from dieter_dsl.solvers.steps.presolve import solve_presolved
+        from dieter_dsl.solvers.steps.vertex import moved_to, optimal_face
 
         program = self.program
         set_options(instance, {"time_limit": watch.remaining})
@@ -197,10 +199,10 @@ class Highs(Loaded):
             if echo:
                 sys.stderr.write(line)
             if (start := _STARTS.search(line)) and start.lastindex:
-                watch.news = list(_METHODS)[start.lastindex - 1]
-                watch.ran(watch.news)
+                watch.pending_progress = list(_METHODS)[start.lastindex - 1]
+                watch.ran(watch.pending_progress)
             elif iteration := _ITERATION.match(line):
-                watch.news = f"{watch.algorithm}, iteration {iteration[1]}"
+                watch.pending_progress = f"{watch.algorithm}, iteration {iteration[1]}"
             elif line.startswith(("ERROR", "WARNING")):
                 complaints.append(f"HiGHS: {' '.join(line.split())}")
 
@@ -209,7 +211,7 @@ class Highs(Loaded):
             if not watch.algorithm.endswith(tuple(_METHODS)):
                 watch.ran("hipo")
             if iteration > 0:
-                watch.news = f"{watch.algorithm}, iteration {iteration}"
+                watch.pending_progress = f"{watch.algorithm}, iteration {iteration}"
 
         instance.listen(read, lambda: watch.stopping, count)
         return complaints

@@ -13,11 +13,11 @@ from scipy import sparse
 
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.errors import SolverError
-from dieter_dsl.solvers import native
-from dieter_dsl.solvers.base import Solution
-from dieter_dsl.solvers.highs import Highs
-from dieter_dsl.solvers.optimality import Point, matrix_of, typical
+from dieter_dsl.solvers.highs import native
+from dieter_dsl.solvers.highs.solver import Highs
 from dieter_dsl.solvers.options import bad_value, typed_option
+from dieter_dsl.solvers.proofs.optimality import Point, matrix_of, typical
+from dieter_dsl.solvers.solution import Solution
 from dieter_dsl.solvers.watch import Watch
 
 DEFAULTS = {"eps_abs": 1e-9, "eps_rel": 1e-10, "eps_duality_gap_rel": 1e-9, "max_iter": 400}

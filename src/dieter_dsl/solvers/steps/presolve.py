@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from dieter_dsl.compiler.program import Program
-from dieter_dsl.solvers.native import FAILED, Instance
-from dieter_dsl.solvers.optimality import TOLERANCE, Point, optimality_error
+from dieter_dsl.solvers.highs.native import FAILED, Instance
+from dieter_dsl.solvers.proofs.optimality import TOLERANCE, Point, optimality_error
 from dieter_dsl.solvers.watch import Watch
 
 Method = Callable[[Program, Watch], Point | None]

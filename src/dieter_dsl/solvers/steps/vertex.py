@@ -7,7 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from dieter_dsl.compiler.program import Floats, Program
-from dieter_dsl.solvers.optimality import TOLERANCE, Point, matrix_of, optimality_error, typical
+from dieter_dsl.solvers.proofs.optimality import (
+    TOLERANCE,
+    Point,
+    matrix_of,
+    optimality_error,
+    typical,
+)
 
 SURE = 100
 """How far a dual must outweigh the distance to its bound, both relative, to pin a value there."""
@@ -47,8 +53,8 @@ def moved_to(program: Program, point: Point, values: Floats) -> Point | None:
     """
 
     def cleaned(levels: Floats, slopes: Floats, lower: Floats, upper: Floats) -> Floats:
-        room = np.minimum(levels - lower, upper - levels)
-        return np.where(room > 1e-5 * np.maximum(1, np.abs(levels)), 0, slopes)
+        distance = np.minimum(levels - lower, upper - levels)
+        return np.where(distance > 1e-5 * np.maximum(1, np.abs(levels)), 0, slopes)
 
     tidy = (
         values,

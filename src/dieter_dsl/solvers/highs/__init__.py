@@ -1,0 +1,1 @@
+"""HiGHS: its C interface, its options, and the choice among its methods."""

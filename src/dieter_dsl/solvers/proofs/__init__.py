@@ -1,0 +1,1 @@
+"""Checks of an answer against the declared program, which need no solver."""

@@ -1,0 +1,1 @@
+"""The steps that a solve chains round its method."""

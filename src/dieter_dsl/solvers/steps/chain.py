@@ -1,0 +1,33 @@
+"""The one shape of a step, and the chain of steps round a method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Protocol
+
+from dieter_dsl.compiler.program import Program
+from dieter_dsl.solvers.solution import Solution
+
+Method = Callable[[Program], Solution]
+
+
+class Step(Protocol):
+    """Turns a program into an easier one, and that one's solution into the first one's."""
+
+    def apply(self, program: Program) -> Program: ...
+
+    def invert(self, solution: Solution) -> Solution: ...
+
+
+def chained(*steps: Step, method: Method) -> Method:
+    """The method that applies the steps in order, runs `method`, and inverts them in reverse."""
+
+    def solve(program: Program) -> Solution:
+        for step in steps:
+            program = step.apply(program)
+        solution = method(program)
+        for step in reversed(steps):
+            solution = step.invert(solution)
+        return solution
+
+    return solve
