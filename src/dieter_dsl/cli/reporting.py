@@ -61,17 +61,17 @@ def compare(
 
 def export(
     result: Annotated[Path, Argument(metavar="RESULT", help="A result folder.")],
-    out: Annotated[Path, Option(metavar="PATH", help="A new folder, or a .xlsx file.")],
+    out: Annotated[Path, Option(metavar="PATH", help="A new folder, or a .xlsx or .nc file.")],
     format: Annotated[
         str | None,
-        Option("--format", metavar="FORMAT", help="csv (the default), parquet or xlsx."),
+        Option("--format", metavar="FORMAT", help="csv (the default), parquet, xlsx or netcdf."),
     ] = None,
     only: Annotated[
         list[str] | None,
         Option("--only", metavar="NAME", help="Export this component alone. Repeatable."),
     ] = None,
 ) -> None:
-    """Write a result's tables as CSV, as Parquet or as one workbook."""
+    """Write a result's tables as CSV, as Parquet, as one workbook or as netCDF."""
     from dieter_dsl.results import export as exporting
 
     warn(exporting.export(result, out, format, only=only or ()))

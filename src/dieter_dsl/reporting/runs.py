@@ -12,9 +12,10 @@ from dieter_dsl.charts import PALETTE, Chart
 from dieter_dsl.language import components as parts
 from dieter_dsl.pages.page import Card, Part, Section
 from dieter_dsl.pages.subject import Subject
-from dieter_dsl.results import Result, figures
+from dieter_dsl.results import Result, figures, plots
+from dieter_dsl.results.plots import MOST_SERIES
 
-MOST_SERIES, MOST_TICKS, MOST_BARS_IN_HALF_A_PAGE = 40, 12, 8
+MOST_TICKS, MOST_BARS_IN_HALF_A_PAGE = 12, 8
 Values = Mapping[str, float | None]
 
 
@@ -88,8 +89,7 @@ class RunCharts:
             lacking = [r.label for r in self.runs if r.result and not figures.has_duals(r.result)]
             note = f"{figures.NO_DUALS} Left out: {'; '.join(lacking)}." if lacking else ""
         if keys:
-            adds_up = bool(unit) and not set("/%") & set(unit or "")
-            content = self.breakdown(name, found, unit, adds_up)
+            content = self.breakdown(name, found, unit, plots.adds_up(unit))
             title = f"{title}, by {' and '.join(keys)}"
         else:
             content = self.totals({title: [each.get("") for each in found]}, unit)

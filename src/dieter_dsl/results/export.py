@@ -1,4 +1,4 @@
-"""A result as CSV files, Parquet files or one workbook."""
+"""A result as CSV files, Parquet files, one workbook or one netCDF file."""
 
 from __future__ import annotations
 
@@ -14,10 +14,12 @@ import polars as pl
 
 from dieter_dsl.errors import DataError, Fault, suggest
 from dieter_dsl.results import figures
+from dieter_dsl.results.arrays import write_netcdf
 from dieter_dsl.results.files import replacing
 from dieter_dsl.results.result import Result, load_result
 
-FORMATS = "csv", "parquet", "xlsx"
+FOLDER_FORMATS = "csv", "parquet"
+FILE_FORMATS = {"xlsx": ".xlsx", "netcdf": ".nc"}
 # A workbook takes about a second for each 100,000 cells, and soon gets too slow to open.
 MOST_CELLS_UNASKED = 250_000
 SHEET_ROWS, SHEET_COLUMNS, SHEET_NAME_LENGTH = 1_048_576, 16_384, 31
@@ -36,19 +38,28 @@ def export(
 ) -> list[str]:
     """Writes a result's tables, or `only` some. Returns a note on each that is missing or empty.
 
-    "csv" and "parquet" fill a new folder, or replace an earlier export. "xlsx", which that suffix
-    implies, writes one workbook.
+    "csv" and "parquet" fill a new folder, or replace an earlier export. "xlsx" writes one workbook,
+    and "netcdf" one file of what `Result.to_xarray` gives; the suffixes .xlsx and .nc imply those.
+
+    >>> from dieter_dsl import export, solve
+    >>> export(solve("transport", "transport"), "shipping.xlsx")
+    []
     """
     result = result if isinstance(result, Result) else load_result(result)
     path = Path(path).expanduser()
     format = _format_of(path, format)
-    if format != "xlsx":
+    if format in FOLDER_FORMATS:
         _check_folder(path)
     if result.status != "optimal":
         raise DataError(f"The status is {result.status}, so there are no values to export.")
     asked = [only] if isinstance(only, str) else list(dict.fromkeys(only))
     for name in asked:
         result.unit(name)  # raises for a name that has no table
+    if format == "netcdf":
+        dataset = result.to_xarray(asked or None)
+        with replacing(path) as new:
+            write_netcdf(dataset, new)
+        return [f"{name}: {note}" for name in asked if (note := _listing(result, name, None)[-1])]
     kinds = ["report", "variable", "expression", "constraint", "parameter"]
     entries = result.manifest["tables"]
     names = asked or [
@@ -67,16 +78,22 @@ def export(
 
 
 def _format_of(path: Path, format: str | None) -> str:
-    suffix = path.suffix.lower().lstrip(".")
-    format = format or ("xlsx" if suffix == "xlsx" else "csv")
-    if format not in FORMATS:
-        raise DataError(Fault("", f"there is no format {format!r}.", suggest(format, FORMATS)))
-    if format == "xlsx" and suffix != "xlsx":
-        raise DataError(Fault(str(path), "this is no workbook's name.", "end it in .xlsx."))
-    if format != "xlsx" and suffix in FORMATS:
-        what = f"a {format} export is a folder, with a file for each table."
+    suffix = path.suffix.lower()
+    implied = next((name for name, own in FILE_FORMATS.items() if own == suffix), None)
+    known = [*FOLDER_FORMATS, *FILE_FORMATS]
+    if format is not None and format not in known:
+        raise DataError(Fault("", f"there is no format {format!r}.", suggest(format, known)))
+    if format in FILE_FORMATS and format != implied:
+        what = f"this is no name for a file in the format {format}."
+        raise DataError(Fault(str(path), what, f"end it in {FILE_FORMATS[format]}."))
+    if suffix[1:] in FOLDER_FORMATS or (implied and format in FOLDER_FORMATS):
+        what = f"a {format or suffix[1:]} export is a folder, with a file for each table."
         raise DataError(Fault(str(path), what, "leave out the suffix."))
-    return format
+    # `price=0.5` and `v1.2` are names of folders, whereas `x.h5` is meant as a file's.
+    if not (format or implied or path.is_dir()) and re.fullmatch(r"\.\d?[a-z][a-z\d]*", suffix):
+        fix = "end it in .xlsx or .nc; for a folder, leave the suffix out or give the format csv."
+        raise DataError(Fault(str(path), f"the suffix {suffix} names no format of export.", fix))
+    return format or implied or "csv"
 
 
 def _check_folder(path: Path) -> None:
@@ -84,7 +101,7 @@ def _check_folder(path: Path) -> None:
     if not path.exists():
         return
     written, ours = 0, set()
-    for format in FORMATS[:2]:
+    for format in FOLDER_FORMATS:
         with suppress(OSError, pl.exceptions.PolarsError):
             contents = path / f"contents.{format}"  # the last to be written
             places = getattr(pl, f"read_{format}")(contents, glob=False).select(*_CONTENTS)["place"]

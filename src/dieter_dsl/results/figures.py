@@ -13,6 +13,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.results.result import Result
 from dieter_dsl.results.tables import VALUE
+from dieter_dsl.results.times import time_axis
 
 NO_VALUE = "n/a"
 NO_DUALS = "There are no duals: a model with integer variables has none."
@@ -90,10 +91,8 @@ def needs_duals(model: Model, name: str) -> bool:
 
 def time_key(model: Model, name: str) -> str | None:
     """The column of a component's time steps, if it is a time series."""
-    for dimension in model.dimensions(name):
-        if any(getattr(model.components[base], "step", None) for base in dimension.sets):
-            return dimension.key
-    return None
+    axis = time_axis(model, name)
+    return axis[0] if axis else None
 
 
 def reports_of(model: Model) -> list[parts.ReportDef]:

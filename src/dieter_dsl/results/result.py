@@ -4,22 +4,41 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from datetime import datetime
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import polars as pl
 
 from dieter_dsl.errors import DataError, Fault, SolverError, suggest
-from dieter_dsl.language import Model
+from dieter_dsl.language import Model, tree
+from dieter_dsl.language.components import Quantity
+from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.storing import from_plain, to_plain
+from dieter_dsl.results import arrays, plots
 from dieter_dsl.results import folder as disk
 from dieter_dsl.results.tables import DUAL, REDUCED_COST, VALUE
+from dieter_dsl.results.times import time_axis, times_from
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
+    from xarray import DataArray, Dataset
+
+Name = str | Declared
+"""A component's name. Its declaration stands for that."""
 
 
 class Result:
-    """A status and, at an optimum, labelled tables. Get one from `solve` or `load_result`."""
+    """A status and, at an optimum, labelled tables. Get one from `solve` or `load_result`.
+
+    >>> from dieter_dsl import solve
+    >>> result = solve("transport", "transport")
+    >>> result.status, round(result.objective, 3)
+    ('optimal', 153.675)
+    """
 
     def __init__(
         self,
@@ -48,6 +67,7 @@ class Result:
 
     @property
     def warnings(self) -> list[str]:
+        """What is suspect in the model, the data or the solution."""
         return list(self.manifest["warnings"])
 
     @property
@@ -66,30 +86,142 @@ class Result:
         """The formulation that was solved."""
         return self._model()
 
-    def value(self, name: str, *, pandas: bool = False) -> Any:
-        """A variable, expression, report or parameter: a column for each index, and `value`."""
+    @overload
+    def value(self, name: Name, *, pandas: Literal[False] = False) -> pl.DataFrame: ...
+    @overload
+    def value(self, name: Name, *, pandas: Literal[True]) -> pd.Series[Any]: ...
+    def value(self, name: Name, *, pandas: bool = False) -> pl.DataFrame | pd.Series[Any]:
+        """A variable, expression, report or parameter: a column for each index, and `value`.
+
+        With `pandas=True` it is a pandas Series, indexed by the labels.
+
+        >>> from dieter_dsl import solve
+        >>> solve("transport", "transport").value("Ship").columns
+        ['Plant', 'Market', 'value']
+        """
         return self._column(name, VALUE, pandas)
 
-    def dual(self, name: str, *, pandas: bool = False) -> Any:
+    @overload
+    def dual(self, name: Name, *, pandas: Literal[False] = False) -> pl.DataFrame: ...
+    @overload
+    def dual(self, name: Name, *, pandas: Literal[True]) -> pd.Series[Any]: ...
+    def dual(self, name: Name, *, pandas: bool = False) -> pl.DataFrame | pd.Series[Any]:
         """The change in the objective per unit added to the right-hand side of each row."""
         return self._column(name, DUAL, pandas)
 
-    def reduced_cost(self, name: str, *, pandas: bool = False) -> Any:
+    @overload
+    def reduced_cost(self, name: Name, *, pandas: Literal[False] = False) -> pl.DataFrame: ...
+    @overload
+    def reduced_cost(self, name: Name, *, pandas: Literal[True]) -> pd.Series[Any]: ...
+    def reduced_cost(self, name: Name, *, pandas: bool = False) -> pl.DataFrame | pd.Series[Any]:
         """The change in the objective per unit added to the bound that each value sits on."""
         return self._column(name, REDUCED_COST, pandas)
 
-    def unit(self, name: str) -> str | None:
+    def scalar(self, name: Name, *labels: object) -> float:
+        """One value, or one row's dual, as a number: NaN if it cannot be worked out.
+
+        Give a label for each index.
+
+        >>> from dieter_dsl import solve
+        >>> solve("transport", "transport").scalar("Ship", "seattle", "chicago")
+        300.0
+        """
+        table = self._main_column(name)
+        *keys, column = table.columns
+        if len(labels) != len(keys):
+            what = f"{name} takes {len(keys)} label(s), not {len(labels)}."
+            fix = f"give one for each of ({', '.join(keys)}), or take the table with .value()."
+            raise DataError(Fault("", what, fix))
+        cells = plots.selected(table, dict(zip(keys, labels, strict=True)))[column]
+        if not cells.dtype.is_numeric():
+            raise DataError(Fault("", f"{name} holds labels, not numbers.", "use .value()."))
+        return float(cells.to_numpy().item())
+
+    @overload
+    def to_xarray(self, name: Name, *, start: str | datetime | None = None) -> DataArray: ...
+    @overload
+    def to_xarray(
+        self, name: list[Name] | list[str] | None = None, *, start: str | datetime | None = None
+    ) -> Dataset: ...
+    def to_xarray(
+        self, name: Name | Sequence[Name] | None = None, *, start: str | datetime | None = None
+    ) -> DataArray | Dataset:
+        """One component as a DataArray; a list of them, or all variables and reports, as a Dataset.
+
+        A constraint gives its duals. Tuples that do not exist are NaN. The case's timestamps
+        become times, in UTC if they have a zone; numbered steps do too, if `start` gives the time
+        of the first.
+
+        >>> from dieter_dsl import solve
+        >>> price = solve("example", hours=4).to_xarray("Price", start="2030-01-01")
+        >>> price.dims, price.Hour.dt.hour.values.tolist()
+        (('DemandZone', 'Hour'), [0, 1, 2, 3])
+        """
+        if isinstance(name, Name):
+            return next(iter(self.to_xarray([name], start=start).data_vars.values()))
+        self._entry(self.model.objective.name)  # raises without a solution
+        entries = self.manifest["tables"]
+        usual = [n for n, entry in entries.items() if entry["kind"] in ("variable", "report")]
+        tables = {str(n): self._main_column(n) for n in (usual if name is None else name)}
+        if start is not None:
+            tables = {n: self._with_times(n, table, start) for n, table in tables.items()}
+        attributes = {
+            n: {"units": entries[n]["unit"], "long_name": entries[n]["doc"]} for n in tables
+        }
+        facts = {key: self.manifest[key] for key in ("model", "case", "status", "objective")}
+        facts["variants"] = ", ".join(self.manifest["variants"])
+        dataset = arrays.dataset_of(tables, attributes)
+        return dataset.assign_attrs({key: fact for key, fact in facts.items() if fact is not None})
+
+    def _with_times(self, name: str, table: pl.DataFrame, start: str | datetime) -> pl.DataFrame:
+        if not (axis := time_axis(self.model, name)):
+            return table
+        key, steps = axis
+        assert steps.step is not None
+        # This table may lack steps, so they are counted in one that runs over the whole set.
+        whole = (c.name for c in self.model.all(Quantity) if tree.Named(steps.name) in c.domain)
+        columns = (self.table(other).get_column(key, default=None) for other in whole)
+        labels = next((c for c in columns if c is not None and len(c)), table[key])
+        labels = labels.unique(maintain_order=True)
+        times = times_from(start, self.scalar(steps.step.name), len(labels))
+        return table.with_columns(
+            table[key].replace_strict(labels, times, return_dtype=times.dtype)
+        )
+
+    def plot(self, name: Name, **labels: object) -> Figure:
+        """A plotly figure of a component, or of a constraint's duals: lines over time, else bars.
+
+        A keyword keeps one label of that index, or a list of them.
+
+        >>> from dieter_dsl import solve
+        >>> figure = solve("transport", "transport").plot("Ship", Market=["chicago", "topeka"])
+        >>> [bar.name for bar in figure.data]
+        ['chicago', 'topeka']
+        """
+        name, table = str(name), self._main_column(name)
+        if not table[:, -1].dtype.is_numeric():
+            raise DataError(Fault("", f"{name} holds labels, not numbers.", "use .value()."))
+        key, _ = time_axis(self.model, name) or (None, None)
+        chart = plots.chart_of(plots.selected(table, labels), key, self.unit(name))
+        title = self.model.components[name].doc.partition("\n")[0].rstrip(".")
+        return chart.figure(f"{name}: {title}" if title else name)
+
+    def _main_column(self, name: Name) -> pl.DataFrame:
+        is_row = self._entry(name)["kind"] == "constraint"
+        return self.dual(name) if is_row else self.value(name)
+
+    def unit(self, name: Name) -> str | None:
         """The unit of a component's values; for a constraint, that of its duals."""
         unit: str | None = self._entry(name)["unit"]
         return unit
 
-    def table(self, name: str) -> pl.DataFrame:
+    def table(self, name: Name) -> pl.DataFrame:
         """All that is stored for a component."""
         self._entry(name)
         assert self._table is not None
         return self._table(str(name))
 
-    def _entry(self, name: str) -> dict[str, Any]:
+    def _entry(self, name: Name) -> dict[str, Any]:
         name = str(name)  # a declaration stands for its name
         if self.status != "optimal":
             what = f"The status is {self.status}, so there are no values or duals."
@@ -103,7 +235,7 @@ class Result:
             raise SolverError(_NO_DUALS)
         raise DataError(f"{name} is a {noun}, which has no values.")
 
-    def _column(self, name: str, column: str, pandas: bool) -> Any:
+    def _column(self, name: Name, column: str, pandas: bool) -> pl.DataFrame | pd.Series[Any]:
         name, table, kind = str(name), self.table(name), self._entry(name)["kind"]
         if column not in table.columns:
             if column == REDUCED_COST and kind == "variable":
@@ -141,7 +273,13 @@ _NO_DUALS = "A model with integer variables has no duals or reduced costs."
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:
-    """Opens a result folder. Nothing is solved, and no code in it is run."""
+    """Opens a result folder. Nothing is solved, and no code in it is run.
+
+    >>> from dieter_dsl import load_result, solve
+    >>> solve("transport", "transport").save("shipping")
+    >>> load_result("shipping").status
+    'optimal'
+    """
     manifest = disk.read_manifest(given := Path(folder).expanduser())
     root = given.absolute()
 
