@@ -15,6 +15,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from dieter_dsl import display
+from dieter_dsl import forking as _forking  # noqa: F401  (it must see every fork)
 
 __version__ = "0.2.0"
 __all__ = [

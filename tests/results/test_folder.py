@@ -15,8 +15,8 @@ import pytest
 from helpers import EXAMPLE, dieter, write_model
 
 from dieter_dsl import DataError, load_result, solve, workflow
+from dieter_dsl.files import swapping
 from dieter_dsl.results import folder as disk
-from dieter_dsl.results import swapping
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses signals and links")
 
@@ -63,7 +63,8 @@ def python(code, *arguments, **options):
 KILLED_COPIES = """
 import os, shutil, signal, sys
 from pathlib import Path
-from dieter_dsl.results import folder, swapping
+from dieter_dsl.files import swapping
+from dieter_dsl.results import folder
 
 source, out, can_exchange = Path(sys.argv[1]), sys.argv[2], sys.argv[3] == "True"
 if not can_exchange:
@@ -179,7 +180,9 @@ def test_a_bad_destination_is_refused_before_the_build(name, said, tmp_path, mon
     (tmp_path / "loop").symlink_to("loop")
     (tmp_path / "here").mkdir()
     monkeypatch.chdir(tmp_path / "here")
-    monkeypatch.setattr(workflow, "Problem", lambda *_, **__: pytest.fail("it was built"))
+    monkeypatch.setattr(
+        workflow.running, "problem_for", lambda *_, **__: pytest.fail("it was built")
+    )
     before = contents(tmp_path)
     done = dieter("solve", tmp_path / "case", "--out", tmp_path / name)
     assert done.exit_code == 2 and said in done.stderr

@@ -53,7 +53,8 @@ def test_a_file_reads_back_to_the_same_optimum(tmp_path, suffix, seed, capfd):
 
 
 @pytest.mark.parametrize(
-    ("name", "message"), [("m.txt", "end it in .lp or .mps"), ("no/m.lp", "cannot be written")]
+    ("name", "message"),
+    [("m.txt", "end it in .lp or .mps"), ("long" * 99 + ".lp", "cannot be written")],
 )
 def test_a_bad_path_is_refused_and_leaves_nothing(tmp_path, name, message):
     with pytest.raises(SolverError, match=message):

@@ -8,9 +8,9 @@ import dieter_dsl as dd
 from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.data import load_case
+from dieter_dsl.files.names import folder_names
 from dieter_dsl.studies import sweeps
 from dieter_dsl.studies.changes import Change
-from dieter_dsl.studies.directory import folder_names
 from dieter_dsl.studies.jobs import Job, Runner
 from dieter_dsl.workflow.options import RunOptions
 

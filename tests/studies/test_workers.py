@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import shutil
 import signal
 import socket
@@ -16,7 +17,8 @@ import pytest
 from helpers import write_model
 
 import dieter_dsl as dd
-from dieter_dsl.studies import cluster, processes
+from dieter_dsl.studies import cluster
+from dieter_dsl.studies.workers import Worker, cores
 
 psutil = pytest.importorskip("psutil")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these tests send signals")
@@ -105,20 +107,20 @@ def test_a_stopped_sweep_keeps_its_finished_runs_and_leaves_no_worker(split, sta
 def test_a_run_whose_worker_dies_gets_one_more_try_and_harms_no_other(
     shop, tmp_path, monkeypatch, deaths, first
 ):
-    run, killed = processes.Worker.run, []
+    run, killed = Worker.run, []
 
     def dying(worker, job):
-        if processes.pickle.loads(job).case.settings["tax"] == 0 and len(killed) < deaths:
+        if pickle.loads(job).case.settings["tax"] == 0 and len(killed) < deaths:
             killed.append(worker)
-            os.kill(worker._process.pid, signal.SIGKILL)
+            os.kill(worker._child.pid, signal.SIGKILL)
         return run(worker, job)
 
-    monkeypatch.setattr(processes.Worker, "run", dying)
+    monkeypatch.setattr(Worker, "run", dying)
     study = dd.sweep(*shop, grid={"tax": [0, 1]}, jobs=2, out=tmp_path / "out")
     assert study.summary["status"].to_list() == [first, "optimal"]
     assert study.summary["objective"][1] == 80
     assert ("signal 9" in str(study.summary["message"][0])) == (first == "error")
-    assert study.result(1).manifest["options"] == {"threads": max(1, processes.cores() // 2)}
+    assert study.result(1).manifest["options"] == {"threads": max(1, cores() // 2)}
 
 
 @pytest.fixture

@@ -36,7 +36,7 @@ def compare(
     as_json: flags.AsJson = False,
 ) -> None:
     """Show how two results' models and inputs differ, and the effect."""
-    from dieter_dsl.results.files import replacing
+    from dieter_dsl.files import write_text
     from dieter_dsl.studies import comparison
 
     format = _FORMAT_OF.get(out.suffix.lower()) if out else "text"
@@ -49,8 +49,7 @@ def compare(
 
         write_report(compared, out)
     elif out:
-        with replacing(out) as new:
-            new.write_text(compared.document(format, everything=everything), "utf-8")
+        write_text(out, compared.document(format, everything=everything))
     if as_json:
         print_json(compared.to_dict())
     else:

@@ -13,7 +13,7 @@ from dieter_dsl.data.files import SETTINGS_FILE
 from dieter_dsl.energy.import_sources import read_source
 from dieter_dsl.energy.import_tables import convert
 from dieter_dsl.errors import DataError, Fault
-from dieter_dsl.results.files import replacing
+from dieter_dsl.files import replacing
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from dieter_dsl.errors import DataError, Fault
+from dieter_dsl.files import write_text
 from dieter_dsl.pages.page import Page, html_of
 from dieter_dsl.reporting.comparison_page import comparison_page
 from dieter_dsl.reporting.result_page import result_page
 from dieter_dsl.reporting.study_page import study_page
 from dieter_dsl.reporting.subjects import subject_of
 from dieter_dsl.results import Result, is_result, load_result
-from dieter_dsl.results.files import replacing
 from dieter_dsl.studies.comparison import Comparison
 from dieter_dsl.studies.directory import STUDY, Study
 
@@ -35,9 +35,7 @@ def write_report(source: Reportable, path: str | os.PathLike[str]) -> Path:
     path = Path(path).expanduser()
     if path.suffix.lower() not in (".html", ".htm"):
         raise DataError(Fault(str(path), "a report is an HTML file.", "end its name in .html."))
-    html = html_of(_page_of(source))
-    with replacing(path) as new:
-        new.write_text(html, "utf-8", errors="replace")
+    write_text(path, html_of(_page_of(source)))
     return path
 
 

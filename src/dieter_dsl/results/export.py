@@ -13,9 +13,9 @@ from typing import Any
 import polars as pl
 
 from dieter_dsl.errors import DataError, Fault, suggest
+from dieter_dsl.files import replacing
 from dieter_dsl.results import figures
 from dieter_dsl.results.arrays import write_netcdf
-from dieter_dsl.results.files import replacing
 from dieter_dsl.results.result import Result, load_result
 
 FOLDER_FORMATS = "csv", "parquet"
@@ -68,12 +68,11 @@ def export(
         for name in entries
         if entries[name]["kind"] == kind
     ]
-    with replacing(path, even_if_full=True) as new:
+    with replacing(path, if_full=lambda old, new: _check_folder(path)) as new:
         if format == "xlsx":
             contents = _write_workbook(result, names, new, bool(asked))
         else:
             contents = _write_folder(result, names, new, format)
-            _check_folder(path)  # it may have been filled meanwhile
     return [f"{name}: {note}" for name, *_, note in contents if note]
 
 

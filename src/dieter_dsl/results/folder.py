@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import os
 import shutil
@@ -14,8 +15,8 @@ from typing import Any
 import polars as pl
 
 from dieter_dsl.errors import DataError, Fault
-from dieter_dsl.results.files import writing_to
-from dieter_dsl.results.swapping import flush, scratch_in, swap
+from dieter_dsl.files import replacing, writing_to
+from dieter_dsl.files.swapping import flush, scratch_in
 
 FORMAT, FORMAT_VERSION = "dieter-dsl result", 1
 MANIFEST, MODEL = "manifest.json", "model.json"
@@ -93,30 +94,23 @@ def check_destination(folder: str | os.PathLike[str]) -> Path:
                 raise refusal("this folder is read-only.", "choose another --out.")
         nearest = next(parent for parent in target.parents if parent.exists())
         with scratch_in(nearest) as scratch, tempfile.TemporaryFile(dir=scratch) as probe:
-            probe.write(b"room")
+            probe.write(b"probe")
     return target
 
 
 @contextmanager
 def writing(folder: str | os.PathLike[str]) -> Iterator[Path]:
     """Yields a hidden folder to fill, which then takes the place of `folder`."""
-    target = check_destination(folder)
-    with writing_to(folder):
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with scratch_in(target.parent) as scratch:
-            (new := scratch / "new").mkdir()
-            yield new
-            for path in (*new.rglob("*"), new):
-                flush(path)
-            if manifest := _manifest_of(target):
-                _keep_own_files(target, new, _files_of(target, manifest))
-                swap(new, target)
-            else:
-                if target.exists():
-                    shutil.copymode(target, new)
-                    target.rmdir()  # fails if it has been filled meanwhile
-                new.rename(target)
-            flush(target.parent)
+    check_destination(folder)
+    with replacing(folder, if_full=_take_over) as new:
+        new.mkdir()
+        yield new
+
+
+def _take_over(old: Path, new: Path) -> None:
+    if (manifest := _manifest_of(old)) is None:  # it has been filled meanwhile
+        raise OSError(errno.ENOTEMPTY, os.strerror(errno.ENOTEMPTY))
+    _keep_own_files(old, new, _files_of(old, manifest))
 
 
 def _files_of(folder: Path, manifest: dict[str, Any]) -> set[Path]:
@@ -137,7 +131,7 @@ def own_files(folder: Path) -> list[str]:
 def _keep_own_files(old: Path, new: Path, ours: set[Path]) -> None:
     """What the user has put into an earlier result survives its replacement.
 
-    Hard links take no room, and follow a file that is still being written.
+    Hard links take no space, and follow a file that is still being written.
     """
     if os.path.ismount(old):
         raise OSError(f"another disk is mounted inside it, at {old}")

@@ -12,6 +12,7 @@ from typing import Any
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.data import Case, input_hash
 from dieter_dsl.errors import Fault
+from dieter_dsl.files import is_device_name
 from dieter_dsl.language import Model
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.storing import model_hash
@@ -94,7 +95,8 @@ def _index(model: Model, has_duals: bool) -> dict[str, dict[str, Any]]:
     for name, component in model.components.items():
         is_row = isinstance(component, parts.ConstraintDef)
         if isinstance(component, parts.Quantity) or (is_row and has_duals):
-            stem = f"{'expression' if component.noun == 'objective' else component.noun}s/{name}"
+            kind = "expression" if component.noun == "objective" else component.noun
+            stem = f"{kind}s/{name}_" if is_device_name(name) else f"{kind}s/{name}"
             while stem.casefold() in files:  # x and X are one file on Windows and macOS
                 stem += "_"
             files.add(stem.casefold())

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -13,6 +12,7 @@ import polars as pl
 
 from dieter_dsl.compiler.program import Block, Program
 from dieter_dsl.errors import Fault, SolverError
+from dieter_dsl.files import replacing
 from dieter_dsl.solvers.highs import native
 from dieter_dsl.solvers.magnitudes import refuse_huge_numbers
 
@@ -46,18 +46,13 @@ def write(program: Program, path: str | os.PathLike[str]) -> None:
     ):
         for position, name in _names(blocks, names, labels):
             instance.call(function, position, name)
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
-            draft = Path(folder, f"model{suffix}")
-            instance.call("writeModel", os.fsencode(draft))
-            # HiGHS does not notice a full disk.
-            with draft.open("rb") as file:
-                file.seek(max(0, draft.stat().st_size - 16))
-                if not file.read().strip().lower().endswith(_LAST_WORDS[suffix]):
-                    raise OSError(0, "it was cut short; the disk may be full")
-            draft.replace(path)
-    except OSError as error:
-        raise SolverError(Fault(str(path), f"cannot be written: {error.strerror}.")) from None
+    with replacing(path, error=SolverError) as draft:
+        instance.call("writeModel", os.fsencode(draft))
+        # HiGHS does not notice a full disk.
+        with draft.open("rb") as file:
+            file.seek(max(0, draft.stat().st_size - 16))
+            if not file.read().strip().lower().endswith(_LAST_WORDS[suffix]):
+                raise OSError(0, "it was cut short; the disk may be full")
 
 
 def _names(

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import ctypes
 import os
-import pickle
-import subprocess
 import sys
 import threading
 import time
@@ -13,21 +11,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
+from dieter_dsl.processes import Process
+
 T = TypeVar("T")
 
 GRACE_SECONDS = 1.5
 """How long native code gets to stop by itself before it is left behind."""
-
-# The parent handles Ctrl-C, and whatever the function prints must stay out of the answer.
-_WORKER = """
-import os, pickle, signal, sys
-signal.signal(signal.SIGINT, signal.SIG_IGN)
-sys.path[:] = pickle.load(sys.stdin.buffer)
-function, arguments = pickle.load(sys.stdin.buffer)
-with os.fdopen(os.dup(1), "wb") as answer:
-    os.dup2(2, 1)
-    pickle.dump(function(*arguments), answer)
-"""
 
 
 class OutOfTime(Exception):
@@ -107,18 +96,11 @@ class Watch:
 
     def in_process(self, function: Callable[..., T], *arguments: object) -> T:
         """Run native code that holds Python's lock, and so would block a thread's watcher too."""
-        job = pickle.dumps(sys.path) + pickle.dumps((function, arguments))
-        pipe = subprocess.PIPE
-        process = subprocess.Popen([sys.executable, "-P", "-c", _WORKER], stdin=pipe, stdout=pipe)
+        process = Process()
         try:
-            answer, _ = self.wait_for(lambda: process.communicate(job), process.kill)
-        except BaseException:
-            process.kill()
-            raise
-        if process.returncode:
-            raise ChildProcessError(f"exit code {process.returncode}")
-        result: T = pickle.loads(answer)
-        return result
+            return self.wait_for(lambda: process.call(function, *arguments), process.stop)
+        finally:
+            process.stop()
 
 
 @contextmanager

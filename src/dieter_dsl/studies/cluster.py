@@ -13,7 +13,7 @@ from typing import Any
 
 from dieter_dsl.errors import DieterError, Fault
 from dieter_dsl.studies.jobs import Outcome
-from dieter_dsl.studies.processes import Jobs, Outcomes, Worker
+from dieter_dsl.studies.workers import Jobs, Outcomes, Worker
 
 SECONDS_TO_CONNECT = 10
 SECONDS_BETWEEN_LOOKS = 0.2

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
@@ -16,11 +15,11 @@ import polars as pl
 
 from dieter_dsl.data import Case, input_hash
 from dieter_dsl.errors import DataError, Fault
+from dieter_dsl.files import write_text, writing_to
+from dieter_dsl.files.swapping import SCRATCH_PREFIX, locked
 from dieter_dsl.language import Model
 from dieter_dsl.language.storing import model_hash
 from dieter_dsl.results import Result, check_destination, is_result, load_result
-from dieter_dsl.results.files import replacing, writing_to
-from dieter_dsl.results.swapping import SCRATCH_PREFIX, locked
 from dieter_dsl.studies.scenarios import NAME
 from dieter_dsl.workflow.options import RunOptions
 
@@ -75,19 +74,6 @@ def fingerprint(model: Model, case: Case, options: RunOptions) -> str:
     texts = sorted((key, str(value).lower()) for key, value in options.options.items())
     inputs = [model_hash(model), input_hash(case), options.solver.lower(), texts]
     return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
-
-
-def folder_names(texts: Sequence[str]) -> list[str]:
-    """Names that every file system takes, and that stay apart where letter case is ignored."""
-    folded = [text.casefold() for text in texts]
-    names = []
-    for text in texts:
-        name = re.sub(r"[^\w=,+.-]+|^[.-]|\.$", "_", text)[:60]
-        is_taken = folded.count(text.casefold()) > 1 or name.lower().endswith((".csv", ".json"))
-        if name != text or is_taken:
-            name += "~" + hashlib.sha256(text.encode()).hexdigest()[:6]
-        names.append(name)
-    return names
 
 
 def _is_whole(table: Path) -> bool:
@@ -168,8 +154,7 @@ class Directory:
 
     def write(self, name: str, text: str) -> None:
         """A file appears whole, or not at all."""
-        with replacing(self.path / name) as new:
-            new.write_bytes(text.encode())
+        write_text(self.path / name, text)
 
     def _final(self, name: str) -> Result | None:
         """An earlier run's result, if it is whole and a second try could not change it."""

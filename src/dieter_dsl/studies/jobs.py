@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import io
+import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -75,6 +77,15 @@ class Runner:
         if result.status == "optimal" and problem.size["nonzeros"] <= REUSE_UP_TO:
             self._last = problem
         return result
+
+
+@cache
+def _runner(threads: int | None) -> Runner:
+    return Runner(threads)
+
+
+def run_in_worker(job: bytes, threads: int | None) -> Outcome:
+    return _runner(threads).run(pickle.loads(job))
 
 
 def check_solver(options: RunOptions) -> None:

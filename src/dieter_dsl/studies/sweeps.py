@@ -11,14 +11,15 @@ from typing import Any
 from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.errors import DataError, DieterError, Fault
+from dieter_dsl.files.names import folder_names
 from dieter_dsl.language import Model
 from dieter_dsl.studies import cluster
 from dieter_dsl.studies.changes import Mistyped
-from dieter_dsl.studies.directory import Directory, Run, Study, fingerprint, folder_names
+from dieter_dsl.studies.directory import Directory, Run, Study, fingerprint
 from dieter_dsl.studies.drafts import Draft, Drafter
 from dieter_dsl.studies.jobs import Job, check_solver
-from dieter_dsl.studies.processes import cores, run_locally
 from dieter_dsl.studies.scenarios import NAME, Scenario, Source, read_scenarios, text_of
+from dieter_dsl.studies.workers import cores, run_locally
 from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.problem import USUAL_HEADROOM
 

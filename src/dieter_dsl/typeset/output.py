@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from dieter_dsl.errors import DieterError, Fault, suggest
+from dieter_dsl.files import replacing
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.loading import FilePath
@@ -68,7 +69,7 @@ def render(title: str, elements: Iterable[Element], format: str, fragment: bool)
 
 
 def write(text: Callable[[str], str], path: FilePath, format: str | None, fragment: bool) -> Path:
-    """The file is touched only once its content is whole."""
+    """The file appears whole, or not at all."""
     path = Path(path).expanduser()
     implied = _SUFFIXES.get(path.suffix.lower())
     format = format or implied
@@ -81,12 +82,8 @@ def write(text: Callable[[str], str], path: FilePath, format: str | None, fragme
     if format == "pdf" and fragment:
         raise DieterError(Fault(str(path), "a PDF cannot be a fragment.", "write latex instead."))
     content = compile_pdf(text("latex")) if format == "pdf" else text(format).encode()
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
-    except OSError as error:
-        what = f"cannot write this file: {error.strerror}."
-        raise DieterError(Fault(str(path), what, "choose another path.")) from error
+    with replacing(path) as new:
+        new.write_bytes(content)
     return path
 
 

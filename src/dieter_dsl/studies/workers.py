@@ -1,21 +1,17 @@
-"""Runs jobs in processes on this machine.
-
-Each is a fresh interpreter. A fork of one that has polars running can hang, and multiprocessing's
-spawn would run the user's script again.
-"""
+"""Runs jobs in processes on this machine."""
 
 from __future__ import annotations
 
 import os
 import pickle
-import subprocess
 import sys
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing, suppress
+from contextlib import closing
 
+from dieter_dsl.processes import Process
 from dieter_dsl.studies.directory import FINAL
-from dieter_dsl.studies.jobs import Job, Outcome
+from dieter_dsl.studies.jobs import Job, Outcome, run_in_worker
 
 Jobs = Mapping[int, Callable[[], Job]]
 """What makes each job, by the number of its run. A job is made only when it is about to start."""
@@ -31,42 +27,19 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-class Worker:
+class Worker(Process):
     """A process that is one of `among`, and so keeps to its share of the cores."""
 
     def __init__(self, among: int) -> None:
-        threads = max(1, cores() // among) if among > 1 else 0
-        limits = dict.fromkeys(_THREAD_VARIABLES if threads else (), str(threads))
-        path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "dieter_dsl.studies.worker", str(threads)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**limits, **os.environ, **path},
-            start_new_session=True,  # Ctrl-C goes to the parent, which stops its workers
-        )
+        self._threads = max(1, cores() // among) if among > 1 else None
+        super().__init__(dict.fromkeys(_THREAD_VARIABLES if among > 1 else (), str(self._threads)))
 
     def run(self, job: bytes) -> Outcome:
-        process = self._process
-        assert process.stdin and process.stdout
         try:
-            pickle.dump(job, process.stdin)
-            process.stdin.flush()
-            outcome: Outcome = pickle.load(process.stdout)
-        except (OSError, EOFError, ValueError, pickle.UnpicklingError):
-            process.kill()
-            code = process.wait()
-            cause = f"signal {-code}" if code < 0 else f"exit code {code}"
+            return self.call(run_in_worker, job, self._threads)
+        except ChildProcessError as cause:
             what = f"The worker died ({cause}); it may have run out of memory."
             return Outcome(failure=what, worker_died=True)
-        return outcome
-
-    def stop(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        for pipe in filter(None, (self._process.stdin, self._process.stdout)):
-            with suppress(OSError):
-                pipe.close()
 
 
 def run_locally(jobs: Jobs, count: int) -> Outcomes:

@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import ctypes
 import os
+import secrets
 import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-SCRATCH_PREFIX = ".dieter-partial-"
+SCRATCH_PREFIX, DRAFT = ".dieter-partial-", "new"
 _SECONDS_TO_LOCK = 60
 _HERE, _EXCHANGE = -100, 2  # Linux's AT_FDCWD; and RENAME_EXCHANGE, which is macOS's RENAME_SWAP
 
 
 @contextmanager
 def scratch_in(parent: Path) -> Iterator[Path]:
-    """A hidden folder, locked while in use, in which to make a file or folder called `new`.
+    """A hidden folder, locked while in use, in which to make a draft.
 
     Those that killed runs left in `parent` are removed.
     """
     for leftover in parent.glob(f"{SCRATCH_PREFIX}*"):
         with suppress(OSError):
             _remove_if_abandoned(leftover)
-    scratch = Path(tempfile.mkdtemp(prefix=SCRATCH_PREFIX, dir=parent))
+    # Not mkdtemp: on Windows, what is made in such a folder stays closed to other users.
+    (scratch := parent / f"{SCRATCH_PREFIX}{secrets.token_hex(4)}").mkdir()
     with ExitStack() as stack:
         with suppress(OSError):  # where nobody can lock, nobody removes leftovers either
             stack.enter_context(locked(scratch))
@@ -55,7 +56,7 @@ def _remove_if_abandoned(scratch: Path) -> None:
     names = set(os.listdir(scratch))
     # An empty one may have been made just now, by a run that is about to lock it.
     is_fresh = not names and time.time() - scratch.stat().st_mtime < _SECONDS_TO_LOCK
-    if names <= {"new"} and not is_fresh:
+    if all(Path(name).stem == DRAFT for name in names) and not is_fresh:
         with locked(scratch):
             shutil.rmtree(scratch)
 
@@ -71,6 +72,15 @@ def flush(path: Path) -> None:
             os.close(handle)
 
 
+def move(source: Path, target: Path) -> None:
+    """On Windows, a virus scanner may hold a file for a moment after it is written."""
+    for seconds in (0.05, 0.15, 0.5) if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            return os.replace(source, target)
+        time.sleep(seconds)
+    os.replace(source, target)
+
+
 def swap(new: Path, target: Path) -> None:
     """Exchanges two folders.
 
@@ -82,11 +92,11 @@ def swap(new: Path, target: Path) -> None:
     mark = new.parent.name.removeprefix(SCRATCH_PREFIX)
     aside = target.with_name(f"{target.name}.previous-{mark}")
     try:
-        target.rename(aside)
-        new.rename(target)
+        move(target, aside)
+        move(new, target)
     finally:
         if aside.exists():
-            aside.rename(target if new.exists() else new)
+            move(aside, target if new.exists() else new)
 
 
 def _exchanged(first: Path, second: Path) -> bool:
