@@ -18,6 +18,25 @@ def StepHasLength():
     return time_ratio > 0
 
 
+@check(guards=year_weight)
+def StepsCountEqually():
+    """The steps have weights of their own, which year_weight does not follow.
+
+    Write Sum(step_weight[h] * x[h] for h in Hours) for year_weight * Sum(x[h] for h in Hours), and
+    divide the dual of a step by step_weight[h].
+    """
+    return Count(abs(relative_weight[h] - 1) > 1e-9 for h in Hours) == 0
+
+
+@check(where=Count(given(step_weight[h]) for h in Hours) > 0, warn=True)
+def WeightsFillTheYear():
+    """The weighted steps do not add up to hours_in_year, so running costs are not those of a year.
+
+    Scale step_weight, or set hours_in_year to the sum of step_weight times time_ratio.
+    """
+    return abs(time_ratio * Sum(step_weight[h] for h in Hours) / hours_in_year - 1) < 1e-4
+
+
 @check(REZones)
 def REZoneIsConnected(z):
     """The REZone {z} feeds no TxZone.

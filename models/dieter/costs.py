@@ -204,4 +204,4 @@ def Z_op(h):
 @minimize(unit="currency", tex="Z")
 def Z():
     """Total cost of the year."""
-    return Z_cap + year_weight * Sum(Z_op[h] for h in Hours)
+    return Z_cap + Sum(step_weight[h] * Z_op[h] for h in Hours)

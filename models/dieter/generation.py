@@ -5,11 +5,12 @@ from dieter_dsl import *
 from .technologies import *
 from .time import *
 
-G = Variable(Nodes_Techs, Hours, lower=0, unit="MWh", tex="G", doc="Generation")
+G = Variable(Nodes_Techs, Hours, lower=0, unit="MWh", role="flow", tex="G", doc="Generation")
 G_UP = Variable(Nodes_Dispatch, Hours, lower=0, unit="MWh", tex=r"G^{\uparrow}", doc="Upshift")
 G_DO = Variable(Nodes_Dispatch, Hours, lower=0, unit="MWh", tex=r"G^{\downarrow}", doc="Downshift")
-N_TECH = Variable(Nodes_Techs, lower=0, unit="MW", tex=r"N^{\text{TECH}}", doc="Generator capacity")
-N_SYNC = Variable(Nodes_SynCons, lower=0, unit="MW",
+N_TECH = Variable(Nodes_Techs, lower=0, unit="MW", role="capacity",
+    tex=r"N^{\text{TECH}}", doc="Generator capacity")
+N_SYNC = Variable(Nodes_SynCons, lower=0, unit="MW", role="capacity",
     tex=r"N^{\text{SYNC}}", doc="Condenser capacity")
 
 CapAdd_N_TECH = Parameter(Nodes_Techs, default=0, within=(0, None), unit="MW",
@@ -61,4 +62,4 @@ def MaxCapacityBound(n, t):
 @constraint(Nodes_Techs, where=given(MaxEnergy))
 def MaxEnergyGenerated(n, t):
     """A year's output stays within its limit."""
-    return year_weight * Sum(G[n, t, h] for h in Hours) <= MaxEnergy[n, t]
+    return Sum(step_weight[h] * G[n, t, h] for h in Hours) <= MaxEnergy[n, t]

@@ -13,15 +13,18 @@ H2_P2G = Variable(Nodes_P2G, Hours, lower=0, unit="MWh",
     tex=r"H2^{\text{P2G}}", doc="Power used for hydrogen")
 H2_G2P = Variable(Nodes_G2P, Hours, lower=0, unit="MWh",
     tex=r"H2^{\text{G2P}}", doc="Power made from hydrogen")
-H2_GS_L = Variable(Nodes_GasStorages, Hours, lower=0, unit="t",
+H2_GS_L = Variable(Nodes_GasStorages, Hours, lower=0, unit="t", role="level",
     tex=r"H2^{\text{GS\_L}}", doc="Gas in store")
 H2_GS_IN = Variable(Nodes_GasStorages, Hours, lower=0, unit="t",
     tex=r"H2^{\text{GS\_IN}}", doc="Gas put in")
 H2_GS_OUT = Variable(Nodes_GasStorages, Hours, lower=0, unit="t",
     tex=r"H2^{\text{GS\_OUT}}", doc="Gas taken out")
-N_P2G = Variable(Nodes_P2G, lower=0, unit="MW", tex=r"N^{\text{P2G}}", doc="Electrolyser capacity")
-N_G2P = Variable(Nodes_G2P, lower=0, unit="MW", tex=r"N^{\text{G2P}}", doc="Gas-to-power capacity")
-N_GS = Variable(Nodes_GasStorages, lower=0, unit="t", tex=r"N^{\text{GS}}", doc="Gas store size")
+N_P2G = Variable(Nodes_P2G, lower=0, unit="MW", role="capacity",
+    tex=r"N^{\text{P2G}}", doc="Electrolyser capacity")
+N_G2P = Variable(Nodes_G2P, lower=0, unit="MW", role="capacity",
+    tex=r"N^{\text{G2P}}", doc="Gas-to-power capacity")
+N_GS = Variable(Nodes_GasStorages, lower=0, unit="t", role="capacity",
+    tex=r"N^{\text{GS}}", doc="Gas store size")
 
 CapAdd_N_P2G = Parameter(Nodes_P2G, default=0, within=(0, None), unit="MW",
     tex=r"A^{\text{P2G}}", doc="Electrolyser capacity built earlier")
@@ -61,7 +64,7 @@ def Nodes_P2G_PEM(n, p):
 @parameter(tex=r"H^{\text{yr}}")
 def periods():
     """The number of steps in a year."""
-    return year_weight * size(Hours)
+    return Sum(step_weight[h] for h in Hours)
 
 
 @expression(Nodes_P2G, tex=r"\bar{N}^{\text{P2G}}")
@@ -85,7 +88,7 @@ def GasCapacity(n, gs):
 @constraint(Nodes_P2G)
 def MinYearlyP2G(n, p):
     """An electrolyser meets its yearly demand."""
-    return year_weight * Sum(H2_P2G[n, p, h] for h in Hours) >= H2Demand[n, p]
+    return Sum(step_weight[h] * H2_P2G[n, p, h] for h in Hours) >= H2Demand[n, p]
 
 
 @constraint(Nodes_P2G_AE, Hours)
@@ -115,8 +118,9 @@ def MaxG2P(n, g, h):
 @constraint(Nodes_G2P)
 def MaxCapFactorH2_G2P(n, g):
     """Gas-to-power stays within its capacity factor."""
-    output = Sum(H2_G2P[n, g, h] for h in Hours)
-    return output <= RecipH2_CF_UB * time_ratio * size(Hours) * G2PCapacity[n, g]
+    output = Sum(relative_weight[h] * H2_G2P[n, g, h] for h in Hours)
+    steps = Sum(relative_weight[h] for h in Hours)
+    return output <= RecipH2_CF_UB * time_ratio * steps * G2PCapacity[n, g]
 
 
 @constraint(Nodes_GasStorages, Hours)

@@ -25,14 +25,14 @@ def TechNewCapacity(t):
 @report(Techs, unit="MWh", headline=True)
 def TechGeneration(t):
     """Generation in a year."""
-    return year_weight * Sum(G[n, t, h] for n in Nodes_Techs[:, t] for h in Hours)
+    return Sum(step_weight[h] * G[n, t, h] for n in Nodes_Techs[:, t] for h in Hours)
 
 
 @report(Techs, unit="MWh")
 def TechCurtailment(t):
     """Curtailment in a year."""
-    return year_weight * Sum(
-        time_ratio * Availability[n, t, h] * Capacity[n, t] - G[n, t, h]
+    return Sum(
+        step_weight[h] * (time_ratio * Availability[n, t, h] * Capacity[n, t] - G[n, t, h])
         for n in Nodes_Avail_Techs[:, t]
         for h in Hours
     )
@@ -41,8 +41,8 @@ def TechCurtailment(t):
 @report(Techs, unit="t")
 def TechEmissions(t):
     """Emissions in a year."""
-    return year_weight * Sum(
-        CarbonContent[n, t] / Efficiency[n, t] * G[n, t, h]
+    return Sum(
+        step_weight[h] * CarbonContent[n, t] / Efficiency[n, t] * G[n, t, h]
         for n in Nodes_Techs[:, t]
         for h in Hours
     )
@@ -75,7 +75,7 @@ def StorageNewSize(sto):
 @report(Storages, unit="MWh")
 def StorageDischarge(sto):
     """Discharge in a year."""
-    return year_weight * Sum(STO_OUT[n, sto, h] for n in Nodes_Storages[:, sto] for h in Hours)
+    return Sum(step_weight[h] * STO_OUT[n, sto, h] for n in Nodes_Storages[:, sto] for h in Hours)
 
 
 def built(amount):
@@ -116,13 +116,13 @@ def HydrogenStoreSize(t):
 @report(H2Techs, unit="MWh")
 def HydrogenPowerUsed(t):
     """Power used for hydrogen in a year."""
-    return year_weight * Sum(H2_P2G[n, t, h] for n in Nodes_P2G[:, t] for h in Hours)
+    return Sum(step_weight[h] * H2_P2G[n, t, h] for n in Nodes_P2G[:, t] for h in Hours)
 
 
 @report(H2Techs, unit="MWh")
 def HydrogenPowerMade(t):
     """Power made from hydrogen in a year."""
-    return year_weight * Sum(H2_G2P[n, t, h] for n in Nodes_G2P[:, t] for h in Hours)
+    return Sum(step_weight[h] * H2_G2P[n, t, h] for n in Nodes_G2P[:, t] for h in Hours)
 
 
 @subset(Nodes_P2G)
@@ -134,13 +134,13 @@ def Nodes_P2G_Rated(n, p):
 @report(Nodes_P2G_Rated, unit="t")
 def HydrogenMade(n, p):
     """Hydrogen made in a year."""
-    return year_weight * Sum(H2_P2G[n, p, h] for h in Hours) / H2Conversion[n, p]
+    return Sum(step_weight[h] * H2_P2G[n, p, h] for h in Hours) / H2Conversion[n, p]
 
 
 @report(Arcs, unit="MWh")
 def ArcEnergy(n_F, n_T):
     """Energy sent in a year."""
-    return year_weight * Sum(Max(FLOW[n_F, n_T, h], 0) for h in Hours)
+    return Sum(step_weight[h] * Max(FLOW[n_F, n_T, h], 0) for h in Hours)
 
 
 @report(Arcs, unit="%")
@@ -152,7 +152,7 @@ def ArcUse(n_F, n_T):
 @report(unit="MWh")
 def YearlyLoad():
     """Load in a year."""
-    return year_weight * Sum(Load[n, h] for n in DemandZones for h in Hours)
+    return Sum(step_weight[h] * Load[n, h] for n in DemandZones for h in Hours)
 
 
 @report(unit="MWh")
@@ -161,8 +161,10 @@ def YearlySurplus():
 
     It is generated, but meets no demand.
     """
-    return year_weight * Sum(
-        Supply[n, h] - loss_factor_tx * Demand[n, h] for n in DemandZones for h in Hours
+    return Sum(
+        step_weight[h] * (Supply[n, h] - loss_factor_tx * Demand[n, h])
+        for n in DemandZones
+        for h in Hours
     )
 
 
@@ -178,8 +180,8 @@ def YearlyUnusedEnergy():
 @report(unit="t")
 def YearlyEmissions():
     """Emissions in a year."""
-    return Sum(TechEmissions[t] for t in Techs) + year_weight * Sum(
-        CarbonContent[n, g] / Efficiency[n, g] * H2_G2P[n, g, h]
+    return Sum(TechEmissions[t] for t in Techs) + Sum(
+        step_weight[h] * CarbonContent[n, g] / Efficiency[n, g] * H2_G2P[n, g, h]
         for n, g in Nodes_G2P
         for h in Hours
     )
@@ -210,17 +212,18 @@ def Price(n, h):
 
     It is the cost of one more MWh of load, with its line losses.
     """
-    return loss_factor_tx * dual(EnergyBalance[n, h]) / year_weight
+    return loss_factor_tx * dual(EnergyBalance[n, h]) / step_weight[h]
 
 
 @report(DemandZones, unit="currency/MWh")
 def ZonePrice(n):
     """Load-weighted price."""
-    return Sum(Price[n, h] * Load[n, h] for h in Hours) / Sum(Load[n, h] for h in Hours)
+    payments = Sum(step_weight[h] * Price[n, h] * Load[n, h] for h in Hours)
+    return payments / Sum(step_weight[h] * Load[n, h] for h in Hours)
 
 
 @report(unit="currency/MWh")
 def MeanPrice():
     """Load-weighted price."""
-    payments = Sum(Price[n, h] * Load[n, h] for n in DemandZones for h in Hours)
-    return year_weight * payments / YearlyLoad
+    payments = Sum(step_weight[h] * Price[n, h] * Load[n, h] for n in DemandZones for h in Hours)
+    return payments / YearlyLoad

@@ -4,8 +4,9 @@ from dieter_dsl import *
 
 from .generation import *
 
-N_REZ_EXP = Variable(REZones, lower=0, unit="MW", tex=r"N^{\text{RX}}", doc="New hosting capacity")
-N_REZ_EXP_TX = Variable(REZones, lower=0, upper=0, unit="MW",
+N_REZ_EXP = Variable(REZones, lower=0, unit="MW", role="capacity",
+    tex=r"N^{\text{RX}}", doc="New hosting capacity")
+N_REZ_EXP_TX = Variable(REZones, lower=0, upper=0, unit="MW", role="capacity",
     tex=r"N^{\text{RX,Tx}}", doc="Hosting capacity gained from transmission (unused)")
 
 TotalBuildCap = Parameter(REZones, within=(0, None), unit="MW",

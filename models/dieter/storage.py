@@ -11,9 +11,12 @@ from .time import *
 STO_IN = Variable(Nodes_Storages, Hours, lower=0, unit="MWh", tex=r"STO^{\text{IN}}", doc="Charge")
 STO_OUT = Variable(Nodes_Storages, Hours, lower=0, unit="MWh",
     tex=r"STO^{\text{OUT}}", doc="Discharge")
-STO_L = Variable(Nodes_Storages, Hours, lower=0, unit="MWh", tex=r"STO^{\text{L}}", doc="Level")
-N_STO_E = Variable(Nodes_Storages, lower=0, unit="MWh", tex=r"N^{\text{E}}", doc="Energy capacity")
-N_STO_P = Variable(Nodes_Storages, lower=0, unit="MW", tex=r"N^{\text{P}}", doc="Power capacity")
+STO_L = Variable(Nodes_Storages, Hours, lower=0, unit="MWh", role="level",
+    tex=r"STO^{\text{L}}", doc="Level")
+N_STO_E = Variable(Nodes_Storages, lower=0, unit="MWh", role="capacity",
+    tex=r"N^{\text{E}}", doc="Energy capacity")
+N_STO_P = Variable(Nodes_Storages, lower=0, unit="MW", role="capacity",
+    tex=r"N^{\text{P}}", doc="Power capacity")
 
 CapAdd_N_STO_E = Parameter(Nodes_Storages, default=0, within=(0, None), unit="MWh",
     tex=r"A^{\text{E}}", doc="Energy capacity built earlier")
@@ -131,5 +134,5 @@ def MaxInflowStorage(n, sto, h):
 @constraint(Nodes_Storages, where=given(AnnualCycleNumber))
 def MaxYearlyDischargeCycles(n, sto):
     """A year's discharge is limited to a number of full cycles."""
-    discharge = year_weight * Sum(STO_OUT[n, sto, h] for h in Hours)
+    discharge = Sum(step_weight[h] * STO_OUT[n, sto, h] for h in Hours)
     return discharge <= AnnualCycleNumber[n, sto] * UsableEnergy[n, sto]

@@ -21,8 +21,10 @@ Regions_TxZones = Set(((node2DemReg[n], z) for z, n in Nodes_Demand), index=("r"
 def RenewableOutput(r):
     """A region's renewable generation."""
     return Sum(
-        Sum(G[z, t, h] for t in Nodes_Renew[z, :])
-        + Sum(G_REZ[rez, h] for rez in Nodes_Promotes[:, z])
+        relative_weight[h] * (
+            Sum(G[z, t, h] for t in Nodes_Renew[z, :])
+            + Sum(G_REZ[rez, h] for rez in Nodes_Promotes[:, z])
+        )
         for z in Regions_TxZones[r, :]
         for h in Hours
     )
@@ -32,8 +34,10 @@ def RenewableOutput(r):
 def TotalOutput(r):
     """All of a region's generation."""
     return Sum(
-        Sum(G[z, t, h] for t in Nodes_Techs[z, :])
-        + Sum(G_REZ[rez, h] for rez in Nodes_Promotes[:, z])
+        relative_weight[h] * (
+            Sum(G[z, t, h] for t in Nodes_Techs[z, :])
+            + Sum(G_REZ[rez, h] for rez in Nodes_Promotes[:, z])
+        )
         for z in Regions_TxZones[r, :]
         for h in Hours
     )

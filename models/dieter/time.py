@@ -1,7 +1,7 @@
 """Time.
 
 Energy is counted per time step, and all steps have one length. A run over part of a year is
-weighted so that it stands for the whole year.
+weighted so that it stands for the whole year. Steps count equally, unless the data weights them.
 """
 
 from dieter_dsl import *
@@ -24,3 +24,13 @@ def Hours2(h):
 def year_weight():
     """How many times the modelled steps fit into a year."""
     return hours_in_year / (time_ratio * size(Hours))
+
+
+step_weight = Parameter(Hours, table="step_weight", default=year_weight, within=(0, None),
+    merge="mean", role="weight", tex="W", doc="How many times a step counts in a year")
+
+
+@parameter(Hours, tex=r"\widetilde{W}")
+def relative_weight(h):
+    """A step's weight against that of equal steps."""
+    return step_weight[h] / year_weight

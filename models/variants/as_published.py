@@ -27,7 +27,8 @@ def RampingDownLimits(n, t, h):
 @constraint(Nodes_G2P, check_units=False, replace=True)
 def MaxCapFactorH2_G2P(n, g):
     """Gas-to-power stays within its capacity factor."""
-    return Sum(H2_G2P[n, g, h] for h in Hours) <= RecipH2_CF_UB * size(Hours) * G2PCapacity[n, g]
+    output = Sum(relative_weight[h] * H2_G2P[n, g, h] for h in Hours)
+    return output <= RecipH2_CF_UB * Sum(relative_weight[h] for h in Hours) * G2PCapacity[n, g]
 
 
 @constraint(Nodes_GasStorages, Hours, replace=True)

@@ -10,9 +10,11 @@ CarbonBudget = Parameter(unit="t", tex=r"\widehat{B}^{\text{CO2}}", doc="Most em
 def MaxEmissions():
     """The generators' emissions stay within the budget."""
     emissions = Sum(
-        CarbonContent[n, t] / Efficiency[n, t] * G[n, t, h] for n, t in Nodes_Techs for h in Hours
+        step_weight[h] * CarbonContent[n, t] / Efficiency[n, t] * G[n, t, h]
+        for n, t in Nodes_Techs
+        for h in Hours
     )
-    return year_weight * emissions <= CarbonBudget
+    return emissions <= CarbonBudget
 
 
 @report(unit="currency/t", headline=True)

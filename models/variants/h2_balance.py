@@ -47,7 +47,7 @@ def HydrogenBalance(n, h):
 @constraint(H2Nodes)
 def MinYearlyOfftake(n):
     """The customers get their yearly demand."""
-    return year_weight * Sum(H2_OFFTAKE[n, h] for h in Hours) >= GasDemand[n]
+    return Sum(step_weight[h] * H2_OFFTAKE[n, h] for h in Hours) >= GasDemand[n]
 
 
 @constraint(H2Nodes, Hours, where=lambda n, h: size(Nodes_GasStorages[n, :]) > 0)

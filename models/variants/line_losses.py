@@ -66,4 +66,4 @@ def EveryArcHasLoss(n_F, n_T):
 @report(Arcs_Lossy, unit="MWh", headline=True)
 def ArcLosses(n_F, n_T):
     """Energy lost in a year."""
-    return year_weight * Sum(LineLoss[n_F, n_T] * Max(FLOW[n_F, n_T, h], 0) for h in Hours)
+    return Sum(step_weight[h] * LineLoss[n_F, n_T] * Max(FLOW[n_F, n_T, h], 0) for h in Hours)

@@ -146,4 +146,4 @@ def RunOutlastsLeastTimes(n, t):
 @report(Clusters, headline=True)
 def UnitStarts(n, t):
     """Starts in a year."""
-    return year_weight * Sum(Max(ON[n, t, h] - ON[n, t, cyclic(h - 1)], 0) for h in Hours)
+    return Sum(step_weight[h] * Max(ON[n, t, h] - ON[n, t, cyclic(h - 1)], 0) for h in Hours)

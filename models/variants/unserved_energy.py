@@ -24,4 +24,4 @@ def LostLoadCost(h):
 @report(DemandZones, unit="MWh", headline=True)
 def UnservedEnergy(n):
     """Unserved energy in a year."""
-    return year_weight * Sum(G_INF[n, h] for h in Hours)
+    return Sum(step_weight[h] * G_INF[n, h] for h in Hours)

@@ -412,9 +412,7 @@ def test_a_shipped_variant_applies_to_an_edited_copy_of_the_model(tmp_path):
     cheap = "--set", "ValueOfLostLoad=1"
     shipped = dieter_json(*command, *cheap)["objective"]
     costs = tmp_path / "model" / "costs.py"
-    edited = costs.read_text().replace(
-        "return Z_cap + year_weight", "return Z_cap + 2 * year_weight"
-    )
+    edited = costs.read_text().replace("return Z_cap + Sum(", "return Z_cap + 2 * Sum(")
     costs.write_text(edited)
     doubled = dieter_json(*command, *cheap, "--model", tmp_path / "model")["objective"]
     # The lost load and the running costs weigh double, and the fixed part does not.

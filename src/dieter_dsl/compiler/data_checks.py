@@ -13,8 +13,8 @@ from dieter_dsl.compiler.lookups import places
 from dieter_dsl.compiler.sets import domain_grid, expand
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.errors import Fault
+from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
-from dieter_dsl.language import tree
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
 
@@ -32,6 +32,9 @@ def check_data(evaluator: Evaluator) -> None:
 
 def _run(evaluator: Evaluator, check: parts.CheckDef) -> None:
     faults = evaluator.faults
+    guarded_uses = _guarded_uses(evaluator.model, check)
+    if check.guards and not guarded_uses:
+        return
     grid = domain_grid(evaluator, check)
     with evaluator.faults.working_on(check, grid):
         grid = expand(evaluator, grid, (), check.condition)
@@ -48,9 +51,22 @@ def _run(evaluator: Evaluator, check: parts.CheckDef) -> None:
         places.append(_place_of_tuple(evaluator, check.domain[0], key) if key else None)
         labels = {index: faults.label(code) for index, code in members.items()}
         where = next(filter(None, places), str(check.at))
-        faults.add(Fault(where, _fill(message, labels), _fill(fix, labels)), check.warn)
+        what, remedy = _fill(message, labels), _fill(fix, labels)
+        for user, at in guarded_uses.items():
+            faults.add(at.fault(f"{user} uses {check.guards}. {what}", remedy), check.warn)
+        if not check.guards:
+            faults.add(Fault(where, what, remedy), check.warn)
         if not check.warn:
             faults.explained |= {(name, cell) for name, cell, _ in cells}
+
+
+def _guarded_uses(model: Model, check: parts.CheckDef) -> dict[str, tree.Location]:
+    """Each user of the guarded component, except what the check itself is worked out from."""
+    if check.guards is None:
+        return {}
+    own = model.reached_from(check.name)
+    uses = {name: c.uses() for name, c in model.components.items() if name not in own}
+    return {name: used[check.guards] for name, used in uses.items() if check.guards in used}
 
 
 def _fill(template: str, labels: dict[str, str]) -> str:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dieter_dsl.data.case import Case, Members, Values
 from dieter_dsl.data.layout import Layout
@@ -17,6 +18,7 @@ from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import BaseSetDef, Dimension, InputDef
 
+Floats = NDArray[np.float64]
 _HOURS_IN = {"": 1, "h": 1, "hr": 1, "hour": 1, "hours": 1, "min": 1 / 60, "d": 24}
 _MERGE: dict[str, Any] = {"sum": np.sum, "mean": np.mean, "min": np.min, "max": np.max}
 
@@ -63,6 +65,8 @@ def first_steps(case: Case, layout: Layout, hours: int) -> Case:
         cells = values.numbers if kept.all() else values.numbers[kept]
         if values.is_series and axis.name in layout.model.dimensions(name)[-1].sets:
             cells = np.ascontiguousarray(cells[:, :hours])
+            if layout.model.components[name] in layout.model.with_role("weight"):
+                cells = _with_the_same_sum(cells, values.numbers[kept])
         if _names_steps(layout, name, axis) and (cells >= stop).any():
             needed = int(np.nanmax(cells)) - codes.start + 1
             what = f"{name} names step number {needed}, which would be cut off."
@@ -75,6 +79,15 @@ def first_steps(case: Case, layout: Layout, hours: int) -> Case:
         parameters=parameters,
         hours=int(hours),
     )
+
+
+def _with_the_same_sum(kept: Floats, whole: Floats) -> Floats:
+    """Weights for a part of the steps, which then stands for all of them."""
+    if np.isnan(whole).any():
+        return kept * whole.shape[1] / kept.shape[1]
+    if not kept.sum(axis=1).all():
+        _refuse("hours", "all the steps that are kept have the weight 0.", "keep other steps.")
+    return kept * whole.sum(axis=1, keepdims=True) / kept.sum(axis=1, keepdims=True)
 
 
 def merged_steps(case: Case, layout: Layout, resolution: float) -> Case:

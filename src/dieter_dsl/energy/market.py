@@ -59,12 +59,13 @@ def price_cards(system: System) -> list[Part]:
     ranks = np.union1d(
         np.arange(min(count, 100)), np.linspace(0, count - 1, 500).round().astype(int)
     )
-    shares = charts.numbers(100 * (ranks + 0.5) / count)
     in_time, sorted_down = [], []
     for (zone, price), (colour, dash) in zip(prices.items(), styles, strict=False):
         in_time.append(charts.line(zone, colour, price, 1, line=dash, **system.time))
-        ranked = np.sort(price)[::-1][ranks]
-        sorted_down.append(charts.line(zone, colour, ranked, line=dash, x=shares))
+        order = np.argsort(-price)
+        lengths = 100 * system.weights[order] / system.weights.sum()
+        shares = charts.numbers((lengths.cumsum() - lengths / 2)[ranks])
+        sorted_down.append(charts.line(zone, colour, price[order][ranks], line=dash, x=shares))
     hours, time = charts.axis("Hour", hoverformat=",~f"), charts.axis("% of the time")
     height = charts.height_for(len(prices))
     layout: dict[str, Any] = {"yaxis": y, "showlegend": True}
@@ -99,7 +100,8 @@ def arc_rows(system: System) -> list[tuple[str, str, float, float, float | None,
     keys = flows.columns[:2]
     arcs = figures.side_by_side(tables, names).filter(pl.col("ArcCapacity") > 1e-3)
     is_full = pl.col("value") >= FULL * system.step_length * pl.col("ArcCapacity")
-    full = flows.join(arcs, keys).group_by(keys).agg(100 * is_full.mean().alias("full"))
+    time_full = (is_full * system.share_of_time()).alias("full")
+    full = flows.join(arcs, keys).select(*keys, time_full).group_by(keys).sum()
     return arcs.join(full, keys, maintain_order="left").rows()
 
 
@@ -143,10 +145,11 @@ def limit_rows(system: System) -> list[tuple[str, str, str, float, str]]:
         binding = binding_rows(result, name)
         keys = [key for key in binding.columns[:-1] if key != is_series]
         place = pl.concat_str(keys, separator=", ") if keys else pl.lit("")
-        places = binding.with_columns(place.alias("#")).group_by("#", maintain_order=True)
-        sums = places.agg(pl.len(), pl.col("dual").sum()).sort("dual", descending=True)
-        for where, count, worth in sums.rows():
-            when = f"{100 * count / len(system.steps):.3g} % of the time" if is_series else ""
+        time = system.share_of_time() if is_series else pl.lit(100)
+        places = binding.with_columns(place.alias("#"), time.alias("%")).select("#", "%", "dual")
+        sums = places.group_by("#", maintain_order=True).sum().sort("dual", descending=True)
+        for where, share, worth in sums.rows():
+            when = f"{share:.3g} % of the time" if is_series else ""
             rows.append((title, where, when, factor * worth, unit))
     return rows
 

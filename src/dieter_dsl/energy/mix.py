@@ -29,9 +29,10 @@ def mix_cards(system: System, colours: Mapping[str, str]) -> list[Part]:
 
 
 def _weighting(system: System) -> str:
-    if abs(system.year_weight - 1) < 1e-9:
+    if np.allclose(system.weights, 1, rtol=1e-9):
         return ""
-    hours, times = len(system.steps) * system.step_length, figures.figure(system.year_weight)
+    hours, ends = len(system.steps) * system.step_length, (min(system.weights), max(system.weights))
+    times = " to ".join(dict.fromkeys(map(figures.figure, ends)))
     return page.paragraph(
         f"The {hours:,g} hours that were modelled stand for a year: "
         f"their energy, emissions and operating cost count {times} times."

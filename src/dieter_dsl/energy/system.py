@@ -27,6 +27,7 @@ KEYS = {
     **dict.fromkeys(["HydrogenPower", "HydrogenPowerMade", "StorageDischarge"], ("Tech",)),
     "HydrogenNewPower": ("Tech",),
     "ZonePrice": ("DemandZone",),
+    "step_weight": ("Hour",),
     **dict.fromkeys(["time_ratio", "year_weight", "YearlySurplus"], ()),
 }
 _LARGER = {"MW": ["GW", "TW"], "MWh": ["GWh", "TWh"], "t": ["kt", "Mt"]}
@@ -63,6 +64,16 @@ class System:
 
     def has(self, *names: str) -> bool:
         return has(self.model, *names)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """How many times each step counts in a year."""
+        given = self.series("step_weight")
+        return given[""] if given else np.full(len(self.steps), self.year_weight)
+
+    def share_of_time(self) -> pl.Expr:
+        """In percent, for the step of each row of a table."""
+        return pl.col("Hour").replace_strict(self.steps, 100 * self.weights / self.weights.sum())
 
     def by_label(self, name: str) -> dict[str, float]:
         """A report over one set, without its zeros. One that the model lacks is empty."""
