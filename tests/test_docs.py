@@ -1,13 +1,19 @@
-"""Runs the examples of the README and of each page of the manual."""
+"""Runs the examples of the README and of each page of the manual.
 
+A block marked `output` is an excerpt of what the block before it prints.
+"""
+
+import io
 import os
 import re
+import shlex
 import subprocess
 import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, dieter
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -23,10 +29,9 @@ def runs(language, code):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if any(runs(*b) for b in blocks_of(p))], ids=lambda page: page.name
 )
-def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+def test_the_examples_of_a_page_run_in_order_and_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
-    namespace = {"__name__": "__main__"}
+    namespace, printed = {"__name__": "__main__"}, ""
     for language, code in blocks_of(page):
         first_line, _, rest = code.partition("\n")
         if first_line.startswith("# file:"):
@@ -34,10 +39,54 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_text(rest, "utf-8")
         elif language == "python":
-            exec(compile(code, str(page), "exec"), namespace)
+            with redirect_stdout(io.StringIO()) as output:
+                exec(compile(code, str(page), "exec"), namespace)
+            printed = output.getvalue()
         elif language == "sh":
-            done = subprocess.run(["bash", "-euc", code], capture_output=True, text=True)
-            assert done.returncode == 0, f"{code}\n{done.stdout}\n{done.stderr}"
+            printed = run_commands(code)
+        elif language == "output":
+            assert is_excerpt(code, printed), f"{code}\nis not in\n{printed}"
+
+
+def run_commands(script):
+    """Plain `dieter` commands run in this process, which is quicker and needs no shell."""
+    printed = ""
+    lines = script.replace("\\\n", "").splitlines()
+    commands = [re.fullmatch(r"dieter ([^|&;<>$*]*)(?:\|\| test \$\? = (\d))?", c) for c in lines]
+    if not all(commands):
+        return run_in_a_shell(script)
+    for command in commands:
+        done = dieter(*shlex.split(command[1], comments=True))
+        assert done.exit_code == int(command[2] or 0), f"{command[0]}\n{done.output}"
+        printed += done.output
+    return printed
+
+
+def run_in_a_shell(script):
+    if os.name == "nt":
+        pytest.skip("the rest of this page needs a POSIX shell")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["bash", "-euc", script],
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | {"PATH": path},
+    )
+    assert done.returncode == 0, f"{script}\n{done.stdout}\n{done.stderr}"
+    return done.stderr + done.stdout
+
+
+def is_excerpt(shown, printed):
+    """The lines that are shown were printed, in that order. `...` stands for any text."""
+    lines = iter(" ".join(line.split()) for line in printed.splitlines())
+    wanted = (" ".join(line.split()) for line in shown.splitlines() if line.strip(" ."))
+    patterns = (".*".join(map(re.escape, line.split("..."))) for line in wanted)
+    return all(any(re.fullmatch(pattern, line) for line in lines) for pattern in patterns)
+
+
+def test_an_excerpt_must_have_the_printed_figures_in_their_order():
+    assert is_excerpt("a  1\n...\nc ... s", "a 1\nb 2\nc 3 s")
+    assert not is_excerpt("a 1", "a 10") and not is_excerpt("b 2\na 1", "a 1\nb 2")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
