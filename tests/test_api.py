@@ -54,7 +54,9 @@ def test_help_shows_every_name_though_a_star_brings_only_the_language():
 def test_type_checkers_are_told_of_every_name_that_there_is():
     module = ast.parse(Path(dieter_dsl.__file__).read_bytes())
     imports = (node for node in ast.walk(module) if isinstance(node, ast.ImportFrom))
-    exported = {alias.asname for node in imports for alias in node.names if alias.asname}
+    exported = {
+        alias.asname for node in imports for alias in node.names if alias.asname == alias.name
+    }
     assert exported | set(dieter_dsl.__all__) == set(PUBLIC)
 
 

@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from dieter_dsl.studies.directory import Study as Study
     from dieter_dsl.studies.pathways import pathway as pathway
     from dieter_dsl.studies.sweeps import sweep as sweep
+    from dieter_dsl.typeset import Diff as Diff
     from dieter_dsl.typeset import diff as diff
     from dieter_dsl.typeset import document as document
     from dieter_dsl.typeset import write_document as write_document
@@ -63,7 +64,7 @@ else:
         "studies.directory": "Study",
         "studies.comparison": "compare Comparison",
         "reporting": "write_report report_charts",
-        "typeset": "document write_document diff",
+        "typeset": "document write_document diff Diff",
         "errors": "DieterError ModelError DataError SolverError Fault",
     }
     _MODULE_OF = {n: module for module, names in _NAMES_BY_MODULE.items() for n in names.split()}

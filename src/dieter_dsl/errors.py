@@ -11,7 +11,15 @@ MOST_FAULTS_SHOWN = 30
 
 @dataclass(frozen=True)
 class Fault:
-    """One thing that is wrong, or suspect, in a model, its data or an option."""
+    """One thing that is wrong, or suspect, in a model, its data or an option.
+
+    An error has them as `faults`. Each has `where`, `what` and `fix`.
+
+    >>> from dieter_dsl import Fault
+    >>> print(Fault("load.csv, row 3", "the cell is empty.", "fill it in."))
+    load.csv, row 3: the cell is empty.
+      Fix: fill it in.
+    """
 
     where: str
     what: str
@@ -27,7 +35,15 @@ class Fault:
 
 
 class DieterError(Exception):
-    """Bad input of any kind. The command line prints it and exits with 2."""
+    """Bad input of any kind. The command line prints it and exits with 2.
+
+    >>> from dieter_dsl import DieterError, solve
+    >>> try:
+    ...     solve("transport", "transport", settings={"Freight": "dear"})
+    ... except DieterError as error:
+    ...     print(len(error.faults))
+    1
+    """
 
     def __init__(self, *faults: Fault | str) -> None:
         self.faults = tuple(
@@ -40,15 +56,40 @@ class DieterError(Exception):
 
 
 class ModelError(DieterError):
-    """A model file or a variant is wrong, whatever the data."""
+    """A model file or a variant is wrong, whatever the data.
+
+    >>> from dieter_dsl import ModelError, load_model
+    >>> try:
+    ...     load_model("transprot")
+    ... except ModelError as error:
+    ...     print(error.faults[0].fix)
+    did you mean 'transport'?
+    """
 
 
 class DataError(DieterError):
-    """The data does not fit the model."""
+    """The data does not fit the model.
+
+    >>> from dieter_dsl import DataError, solve
+    >>> try:
+    ...     solve("transport", "transport", tables={"Capacity": {"seatle": 350}})
+    ... except DataError as error:
+    ...     print(error.faults[0].what)
+    'seatle' is not in Plants.
+    """
 
 
 class SolverError(DieterError):
-    """A solver is missing or refuses an option, or a result lacks what was asked of it."""
+    """A solver is missing or refuses an option, or a result lacks what was asked of it.
+
+    >>> from dieter_dsl import SolverError, solve
+    >>> small = {"Capacity": {"seattle": 1, "san-diego": 1}}
+    >>> try:
+    ...     solve("transport", "transport", tables=small).value("Ship")
+    ... except SolverError as error:
+    ...     print(str(error).splitlines()[0])
+    The status is infeasible, so there are no values or duals.
+    """
 
 
 def listing(faults: Sequence[Fault], noun: str = "problems") -> str:

@@ -50,7 +50,15 @@ class Change:
 
 
 def diff(old: Model | FilePath, new: Model | FilePath) -> Diff:
-    """Index names, descriptions, symbols, files, and the order of terms and sides do not count."""
+    """What differs in meaning between two models.
+
+    Index names, descriptions, symbols, files, and the order of terms and sides do not count.
+
+    >>> from dieter_dsl import diff, load_model
+    >>> changes = diff("dieter", load_model("dieter", ["carbon_budget"]))
+    >>> "CarbonBudget" in [change.name for change in changes.added]
+    True
+    """
     old, new, changed = load_model(old), load_model(new), []
     for name, c in new.components.items():
         if name in old:
@@ -64,7 +72,14 @@ def diff(old: Model | FilePath, new: Model | FilePath) -> Diff:
 
 @dataclass(frozen=True, repr=False)
 class Diff:
-    """It is true if anything differs, and prints as text."""
+    """The components that were `added`, `removed` and `changed`. Get one from `diff`.
+
+    It is true if anything differs, and prints as text.
+
+    >>> from dieter_dsl import diff
+    >>> diff("transport", "transport")
+    The two models mean the same.
+    """
 
     old: Model
     new: Model

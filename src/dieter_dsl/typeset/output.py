@@ -40,6 +40,11 @@ def document(
 
     A `fragment` has no title or preamble, to go into another document. `only` names the
     components to show; as a fragment they are bare equations.
+
+    >>> from dieter_dsl import document
+    >>> latex = document("transport", fragment=True, only=["MeetDemand"])
+    >>> "x_{i,j}" in latex
+    True
     """
     paper = Paper(load_model(model))
     names = [str(name) for name in ([only] if isinstance(only, str | Declared) else only)]
@@ -55,7 +60,12 @@ def write_document(
     fragment: bool = False,
     only: Sequence[str] = (),
 ) -> Path:
-    """Writes `document` to a file. The format, which may be "pdf", defaults to the suffix's."""
+    """Writes `document` to a file. The format, which may be "pdf", defaults to the suffix's.
+
+    >>> from dieter_dsl import write_document
+    >>> write_document("transport", "appendix.tex").name
+    'appendix.tex'
+    """
     return write(lambda f: document(model, f, fragment=fragment, only=only), path, format, fragment)
 
 
