@@ -24,7 +24,7 @@ def measure(case: str, hours: int) -> str:
         job, objectives = jobs.Job(model, data, RunOptions(time_limit=300)), []
         for name, runner in ("fresh", jobs.Runner(None)), ("reused", warm):
             started = time.process_time()
-            manifest = runner.run(job).manifest
+            manifest = runner.run(job).result().manifest
             seconds[name] += (time.process_time() - started) * (price != PRICES[0])
             objectives.append(manifest["objective"])
         assert math.isclose(*objectives, rel_tol=1e-6), objectives

@@ -296,7 +296,7 @@ def test_a_worker_starts_from_its_last_basis_and_gets_what_a_fresh_one_does(shop
             model, load_case(model, shop[0], settings={"tax": tax}), RunOptions(time_limit=30)
         )
         warm, fresh = runner.run(job), Runner(None).run(job)
-        assert warm.manifest["objective"] == fresh.manifest["objective"] == 50 + 30 * tax
+        assert warm.result().objective == fresh.result().objective == 50 + 30 * tax
         problems.append(runner._last.reused)
     assert problems == [False, True]
 

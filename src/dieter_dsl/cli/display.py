@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import shutil
 import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
+
+from dieter_dsl.tabulating import TextTable
 
 if TYPE_CHECKING:
     from dieter_dsl.results import Result
@@ -14,26 +17,19 @@ MOST_ROWS = 25
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], labels: int = 1) -> None:
     """The first `labels` columns are text, and the rest figures."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for place, heading in enumerate(headings):
-        table.add_column(heading, justify="left" if place < labels else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    width = None if sys.stdout.isatty() else 200
-    console = Console(markup=False, emoji=False, highlight=False, width=width)
-    console.print()
-    console.print(table)
+    table = TextTable(headings, list(rows), labels)
+    text = table.text(shutil.get_terminal_size().columns) if sys.stdout.isatty() else table.text()
+    print(f"\n{text}")
 
 
 def print_result(result: Result) -> None:
     """The objective by part, then the model's headline reports, or else its variables."""
     from dieter_dsl.results import figures
+    from dieter_dsl.results.steps import steps_note
 
     model = result.model
+    if note := steps_note(result):
+        print(note)
     if len(result.objective_parts) > 1:
         rows = [
             (name, model.components[name].doc.partition(".")[0], figures.figure(value))

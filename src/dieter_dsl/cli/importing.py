@@ -1,12 +1,11 @@
 """`dieter import`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
 
-from dieter_dsl.cli.running import warn
+from dieter_dsl.cli.running import quoted, warn
 from dieter_dsl.errors import DataError, Fault
 
 
@@ -24,7 +23,7 @@ def import_(
 
     imported = import_case(source, case)
     print(f"Wrote {case}.\n{imported}")
-    name = shlex.quote(str(case))
+    name = quoted(case)
     try:
         warn(check_case(load_model("dieter"), RunOptions(case, allow_large=True)))
     except DataError as error:

@@ -1,6 +1,5 @@
 """`dieter init` and `dieter check`."""
 
-import shlex
 import shutil
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from dieter_dsl.cli import options as flags
-from dieter_dsl.cli.running import print_json, progress, warn
+from dieter_dsl.cli.running import print_json, progress, quoted, warn
 from dieter_dsl.errors import DieterError, Fault, suggest
 
 
@@ -17,6 +16,7 @@ def init(
     model: Annotated[str, Option(metavar="NAME", help="The shipped model to copy.")] = "dieter",
 ) -> None:
     """Write an editable copy of the model, and an example case."""
+    from dieter_dsl.files import replacing
     from dieter_dsl.language.loading import bundled, shipped_models
 
     models = shipped_models()
@@ -29,11 +29,12 @@ def init(
             what = "this exists already, and will not be overwritten."
             raise DieterError(Fault(str(folder / name), what, "give another folder."))
     for name, source in copies.items():
-        (folder / name).mkdir(parents=True)
-        # Contents alone are copied: an installed package's files may be read-only.
-        for file in filter(Path.is_file, source.iterdir() if source.is_dir() else [source]):
-            shutil.copyfile(file, folder / name / file.name)
-    model_path, case_path = (shlex.quote(str(folder / name)) for name in copies)
+        with replacing(folder / name) as new:
+            new.mkdir()
+            # Contents alone are copied: an installed package's files may be read-only.
+            for file in filter(Path.is_file, source.iterdir() if source.is_dir() else [source]):
+                shutil.copyfile(file, new / file.name)
+    model_path, case_path = (quoted(folder / name) for name in copies)
     print(f"Wrote {model_path} and {case_path}. Solve them with:")
     print(f"  dieter solve {case_path} --model {model_path}")
 

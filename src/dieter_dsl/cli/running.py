@@ -1,8 +1,11 @@
 """What every command does around its work: errors, exit codes, progress and JSON."""
 
 import functools
+import io
 import json
 import math
+import re
+import shlex
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -23,6 +26,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
+        _write_any_character()
         try:
             return command(**arguments)
         except KeyboardInterrupt:
@@ -44,6 +48,21 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
         raise typer.Exit(code)
 
     return run
+
+
+def _write_any_character() -> None:
+    """Files and pipes get UTF-8. Windows would give them a code page that lacks most letters."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def quoted(path: object) -> str:
+    """As it must be typed in this system's shell."""
+    if sys.platform == "win32":
+        return f'"{path}"' if re.search(r"[^\w\\/:.~-]", str(path)) else str(path)
+    return shlex.quote(str(path))
 
 
 def print_json(content: Mapping[str, Any]) -> None:

@@ -82,7 +82,9 @@ def pathway(
 
 
 def _show(study: Study, out: Path, as_json: bool) -> None:
+    from dieter_dsl.results import load_result
     from dieter_dsl.results.figures import figure
+    from dieter_dsl.results.steps import steps_notes
 
     warn(study.warnings)
     if study.solved and (report := out / "report.html").exists():
@@ -95,6 +97,9 @@ def _show(study: Study, out: Path, as_json: bool) -> None:
         print_json({"status": status, "solved": study.solved, "runs": runs, "warnings": warnings})
     else:
         print(f"{optimal} of {len(runs)} runs are optimal; {study.solved} solved just now.")
+        folders = [run["folder"] for run in runs if run["status"] == "optimal"]
+        for note in steps_notes((name, load_result(out / name)) for name in folders):
+            print(note)
         labels = columns[: columns.index("objective")]
         figures = columns[len(labels) : columns.index("folder")]
         texts = [["" if run[name] is None else str(run[name]) for name in labels] for run in runs]

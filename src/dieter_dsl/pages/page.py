@@ -15,6 +15,7 @@ from dieter_dsl import typeset
 from dieter_dsl.charts import Chart
 from dieter_dsl.errors import DieterError, Fault
 from dieter_dsl.results.figures import figure
+from dieter_dsl.tabulating import TextTable
 
 MOST_ROWS = 300
 _OFFLINE = (
@@ -73,16 +74,12 @@ def table(
     headings: Sequence[str], rows: Iterable[Sequence[Any]], labels: int = 1, count: int = 0
 ) -> str:
     """The first `labels` columns are text, and the rest figures. `count` rows exist in all."""
-
-    def cells(row: Sequence[Any], tag: str) -> str:
-        texts = (figure(v) if v is None or isinstance(v, float) else str(v) for v in row)
-        kinds = ("" if place < labels else ' class="figure"' for place in range(len(row)))
-        return "".join(f"<{tag}{k}>{escape(t)}</{tag}>" for t, k in zip(texts, kinds, strict=True))
-
     every = list(rows)
-    body = "".join(f"<tr>{cells(row, 'td')}</tr>\n" for row in every[:MOST_ROWS])
-    html = f"<table><thead><tr>{cells(headings, 'th')}</tr></thead><tbody>\n{body}</tbody></table>"
-    html = f'<div class="rows">{html}</div>'
+    texts = [
+        [figure(v) if v is None or isinstance(v, float) else str(v) for v in row]
+        for row in every[:MOST_ROWS]
+    ]
+    html = f'<div class="rows">{TextTable(headings, texts, labels).html()}</div>'
     if (count := max(count, len(every))) > MOST_ROWS:
         html += f'<p class="note">The first {MOST_ROWS} of {count:,} rows.</p>'
     return html

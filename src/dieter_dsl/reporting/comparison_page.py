@@ -25,4 +25,4 @@ def comparison_page(comparison: Comparison, subject: Subject) -> Page:
         sections.append(Section("Effect", [block for s in charts for block in s.parts]))
     sections.append(Section("Tables", [*cards, *map(page.paragraph, remarks)]))
     subtitle = "From A, {}, to B, {}".format(*comparison.names)
-    return Page("Comparison", subtitle, comparison.notes, [], sections)
+    return Page("Comparison", subtitle, [*comparison.steps, *comparison.notes], [], sections)

@@ -13,6 +13,7 @@ from dieter_dsl.pages.limits import limits_card
 from dieter_dsl.pages.page import Card, Page, Part, Section
 from dieter_dsl.pages.subject import Subject
 from dieter_dsl.results import Result, figures
+from dieter_dsl.results.steps import steps_note
 
 MOST_WARNINGS = 5
 MOST_COLUMNS_IN_HALF_A_PAGE = 4
@@ -23,6 +24,8 @@ def result_page(result: Result, subject: Subject) -> Page:
     alerts = result.warnings[:MOST_WARNINGS]
     if len(result.warnings) > MOST_WARNINGS:
         alerts.append(f"There are {len(result.warnings)} warnings in all; see the section Run.")
+    if note := steps_note(result):
+        alerts.insert(0, note)
     tiles, sections = [], []
     if result.status == "optimal":
         objective = result.model.objective.name
@@ -41,14 +44,8 @@ def result_page(result: Result, subject: Subject) -> Page:
         sections = [Section("Why", [Card("", why, wide=True)])] if result.explanation else []
     sections += [Section("Run", _run(result)), formulation(result)]
     model = f"Model {figures.name_of(result)}"
-    facts = [model, status, *_extent(result), f"solved {manifest['created'][:10]}"]
+    facts = [model, status, f"solved {manifest['created'][:10]}"]
     return Page(manifest["case"] or model, " · ".join(facts), alerts, tiles, sections)
-
-
-def _extent(result: Result) -> list[str]:
-    hours, resolution = result.manifest["hours"], result.manifest["resolution"]
-    kept = [f"the first {hours:,} steps of the data"] if hours else []
-    return kept + ([f"merged into steps of {resolution:g} h"] if resolution else [])
 
 
 def _tables(result: Result, is_charted: bool) -> list[Part]:

@@ -18,6 +18,7 @@ from dieter_dsl.reporting.result_page import formulation
 from dieter_dsl.reporting.runs import Run, RunCharts
 from dieter_dsl.reporting.subjects import subject_of
 from dieter_dsl.results import Result, figures, is_result, load_result
+from dieter_dsl.results.steps import steps_notes
 from dieter_dsl.studies.directory import STUDY, SUMMARY
 from dieter_dsl.studies.scenarios import NAME
 
@@ -42,6 +43,7 @@ def study_page(folder: Path) -> Page:
     solved = [run.result for run in runs if run.result]
     if failed := [run.label for run in runs if not run.result]:
         alerts.append(f"These runs have no optimum, and so no figures: {'; '.join(failed)}.")
+    alerts += steps_notes((run.label, run.result) for run in runs if run.result)
     subject = subject_of(solved)
     tiles = [Tile("Runs with an optimum", str(len(solved)), f"of {len(runs)}")]
     tiles += _extremes(runs, subject, is_pathway=kind == "pathway")

@@ -19,7 +19,8 @@ def report_gaps(evaluator: SolvedEvaluator) -> list[Fault]:
     reports = model.all(parts.ReportDef)
     for report in reports:
         if faults := evaluator.table(report)[2]:
-            first, more = faults[0], f" (the first of {len(faults):,} causes)" * (len(faults) > 1)
+            first = faults[0]
+            more = f" (the first of {len(faults):,} causes)" if len(faults) > 1 else ""
             what = f"the report {report.name} will have gaps{more}: {first.what}"
             warnings.append(Fault(first.where, what, first.fix, first.source))
     priced = [report.name for report in reports if needs_duals(model, report.name)]

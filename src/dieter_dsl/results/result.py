@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 from collections.abc import Callable, Sequence
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import polars as pl
 
 from dieter_dsl.errors import DataError, Fault, SolverError, suggest
+from dieter_dsl.forking import refuse_if_forked
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import Quantity
 from dieter_dsl.language.handles import Declared
@@ -218,6 +220,7 @@ class Result:
     def table(self, name: Name) -> pl.DataFrame:
         """All that is stored for a component."""
         self._entry(name)
+        refuse_if_forked()
         assert self._table is not None
         return self._table(str(name))
 
@@ -252,6 +255,7 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Writes a result folder. It replaces an earlier result, and nothing else."""
+        refuse_if_forked()
         with disk.writing(folder) as new:
             for name, entry in self.manifest["tables"].items():
                 if not (path := (new / entry["file"]).resolve()).is_relative_to(new):
@@ -263,6 +267,14 @@ class Result:
             manifest = json.dumps(self.manifest, indent=2, ensure_ascii=False, allow_nan=False)
             (new / disk.MANIFEST).write_text(manifest + "\n", "utf-8")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds every table, so it needs neither the solver nor the folder."""
+        tables = {}
+        for name in self.manifest["tables"]:
+            assert self._table is not None
+            tables[name] = _as_bytes(self._table.__wrapped__(name))
+        return _unpickled, (self.manifest, self.model, tables)
+
     def __repr__(self) -> str:
         name = " + ".join([self.manifest["model"], *self.manifest["variants"]])
         objective = "" if self.objective is None else f", objective {self.objective:,.10g}"
@@ -270,6 +282,16 @@ class Result:
 
 
 _NO_DUALS = "A model with integer variables has no duals or reduced costs."
+
+
+def _as_bytes(table: pl.DataFrame) -> bytes:
+    refuse_if_forked()
+    table.write_parquet(buffer := io.BytesIO(), compression="lz4", statistics=False)
+    return buffer.getvalue()
+
+
+def _unpickled(manifest: dict[str, Any], model: Model, tables: dict[str, bytes]) -> Result:
+    return Result(manifest, lambda: model, lambda name: pl.read_parquet(tables[name]))
 
 
 def load_result(folder: str | os.PathLike[str]) -> Result:

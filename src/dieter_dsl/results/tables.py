@@ -43,7 +43,7 @@ class SolvedTables:
         taken = (VALUE, DUAL, REDUCED_COST)
         keys = [
             self._labels(dimension, block, codes).alias(
-                dimension.key + "_" * (dimension.key in taken)
+                f"{dimension.key}_" if dimension.key in taken else dimension.key
             )
             for dimension, codes in zip(self.model.dimensions(block.name), block.codes, strict=True)
         ]

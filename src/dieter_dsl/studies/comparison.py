@@ -14,6 +14,7 @@ from dieter_dsl.errors import DataError, Fault, indexed_name
 from dieter_dsl.language import components as parts
 from dieter_dsl.results import Result, figures, load_result
 from dieter_dsl.results.figures import exact
+from dieter_dsl.results.steps import steps_notes
 from dieter_dsl.studies.comparison_text import as_markdown, as_text
 from dieter_dsl.typeset import Diff, diff
 
@@ -21,6 +22,10 @@ A, B, CHANGE = "a", "b", "change"
 EXAMPLES = 3
 # With a smaller share of their names in common, two models are not versions of one.
 LEAST_IN_COMMON = 0.5
+DIFFERENT_STEPS = (
+    "Warning: A and B are solved on different steps, which alone can change every figure. "
+    "Solve both on the same steps to see the effect of anything else."
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,9 @@ class Comparison:
     effects: dict[str, Effect]
     """By name: the objective by part, and each report that is no time series."""
     notes: tuple[str, ...]
+    """Why something is not compared, or should be compared with care."""
+    steps: tuple[str, ...] = ()
+    """Which steps stand for the year, unless both results solve all of them."""
 
     def __repr__(self) -> str:
         return self.document().rstrip()
@@ -85,7 +93,8 @@ class Comparison:
             name: {"title": effect.title, "unit": effect.unit, "rows": effect.table.to_dicts()}
             for name, effect in self.effects.items()
         }
-        return content | {"inputs": [*self.inputs], "effects": effects, "notes": [*self.notes]}
+        content |= {"inputs": [*self.inputs], "effects": effects, "notes": [*self.notes]}
+        return content | {"steps": [*self.steps]}
 
 
 def compare(a: Result | str | os.PathLike[str], b: Result | str | os.PathLike[str]) -> Comparison:
@@ -102,6 +111,9 @@ def compare(a: Result | str | os.PathLike[str], b: Result | str | os.PathLike[st
             status = result.status.replace("_", " ")
             notes.append(f"{side} has no optimum ({status}), so there are no figures to compare.")
     effects = {} if notes else {e.name: e for e in _effects(first, second, notes)}
+    steps = steps_notes([("A", first), ("B", second)])
+    if effects and len(steps) > 1:
+        notes.insert(0, DIFFERENT_STEPS)
     for side, result in ("A", first), ("B", second):
         notes += [f"{side} has a warning. {warning}" for warning in result.warnings]
     return Comparison(
@@ -112,6 +124,7 @@ def compare(a: Result | str | os.PathLike[str], b: Result | str | os.PathLike[st
         tuple(_changed_inputs(first, second)) if are_related else (),
         effects,
         tuple(notes),
+        tuple(steps),
     )
 
 
@@ -201,5 +214,5 @@ def _changed_values(name: str, a: pl.DataFrame, b: pl.DataFrame) -> Iterator[str
         f"{indexed_name('', key)} {exact(old)} → {exact(new)}"
         for *key, old, new in changed.head(EXAMPLES).rows()
     ]
-    more = f"; and {len(changed) - EXAMPLES:,} more" * (len(changed) > EXAMPLES)
+    more = f"; and {len(changed) - EXAMPLES:,} more" if len(changed) > EXAMPLES else ""
     yield f"{name}: {'; '.join(examples)}{more}"

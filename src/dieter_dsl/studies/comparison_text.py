@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from dieter_dsl.results.figures import NO_VALUE, figure, name_of
+from dieter_dsl.tabulating import TextTable, markdown_text
 
 if TYPE_CHECKING:
     from dieter_dsl.studies.comparison import Comparison, Effect
@@ -16,14 +15,6 @@ MOST_ROWS = 30
 _FIGURES = ["A", "B", "Change", "%"]
 _OTHERS = "Also changed (--all shows them)"
 _SAME_INPUTS = "The settings and the data are the same."
-
-
-@dataclass(frozen=True)
-class Table:
-    """Its first column is text, and the rest are figures."""
-
-    headings: list[str]
-    rows: list[list[str]]
 
 
 def sides_of(comparison: Comparison) -> Iterator[str]:
@@ -40,13 +31,13 @@ def inputs_of(comparison: Comparison) -> Sequence[str]:
     return comparison.inputs or [_SAME_INPUTS]
 
 
-def tables_of(comparison: Comparison, everything: bool) -> tuple[list[Table], list[str]]:
+def tables_of(comparison: Comparison, everything: bool) -> tuple[list[TextTable], list[str]]:
     """A table for each figure that changed, and sentences about the others."""
     shown = [e for e in comparison.effects.values() if e.is_main or everything]
     changed = [effect for effect in shown if len(effect.changed)]
     tables = [_table(effect, everything) for effect in changed if effect.keys]
     if rows := [_row(_heading(e), *e.table.row(0)) for e in changed if not e.keys]:
-        tables.append(Table(["Figure", *_FIGURES], rows))
+        tables.append(TextTable(["Figure", *_FIGURES], rows))
     names: dict[str, list[str]] = {"Unchanged": [], "No value in either": [], _OTHERS: []}
     for effect in comparison.effects.values():
         if len(effect.changed):
@@ -61,7 +52,7 @@ def _heading(effect: Effect) -> str:
     return f"{effect.title} ({effect.unit})" if effect.unit else effect.title
 
 
-def _table(effect: Effect, everything: bool) -> Table:
+def _table(effect: Effect, everything: bool) -> TextTable:
     """The rows that changed, and a total, which stays last."""
     records = effect.changed.rows()
     if effect.keys == ["Part"] and (total := effect.table.row(-1)) not in records:
@@ -70,51 +61,38 @@ def _table(effect: Effect, everything: bool) -> Table:
     rows = [_row(", ".join(key), a, b, change) for *key, a, b, change in shown]
     if len(records) > len(shown):
         rows.append([f"and {len(records) - len(shown):,} more", "", "", "", ""])
-    return Table([_heading(effect), *_FIGURES], rows)
+    return TextTable([_heading(effect), *_FIGURES], rows)
 
 
 def _row(label: str, a: float | None, b: float | None, change: float | None) -> list[str]:
     if change is None:
         return [label, figure(a), figure(b), NO_VALUE, ""]
     share = f"{100 * change / abs(a):+,.1f}" if a and figure(a) != "0" else ""
-    return [label, figure(a), figure(b), "+" * (change > 0) + figure(change), share]
+    sign = "+" if change > 0 else ""
+    return [label, figure(a), figure(b), sign + figure(change), share]
 
 
 def as_text(comparison: Comparison, everything: bool) -> str:
-    blocks = ["\n".join(sides_of(comparison))]
+    blocks = ["\n".join(sides_of(comparison)), "\n".join(comparison.steps)]
     if comparison.model_diff is not None:
         blocks.append(str(comparison.model_diff))
         indented = [f"  {line}" for line in comparison.inputs]
         blocks.append("\n".join(["Changed inputs", *indented] if indented else [_SAME_INPUTS]))
     tables, remarks = tables_of(comparison, everything)
-    every_row = [row for table in tables for row in (table.headings, *table.rows)]
-    widths = [max(map(len, column)) for column in zip(*every_row, strict=True)]
-    for table in tables:
-        lines = [
-            "  ".join([label.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
-            for label, *rest in (table.headings, *table.rows)
-        ]
-        blocks.append("\n".join([lines[0], "-" * len(lines[0]), *lines[1:]]))
+    blocks += [table.text() for table in tables]
     blocks.append("\n".join([*remarks, *comparison.notes]))
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
 def as_markdown(comparison: Comparison, everything: bool) -> str:
     def listed(lines: Sequence[str]) -> str:
-        return "\n".join(f"- {_escaped(line)}" for line in lines)
+        return "\n".join(f"- {markdown_text(line)}" for line in lines)
 
-    blocks = ["# Comparison", listed([*sides_of(comparison), *comparison.notes])]
+    blocks = ["# Comparison", listed([*sides_of(comparison), *comparison.steps, *comparison.notes])]
     if comparison.model_diff is not None:
         blocks += ["## Model", comparison.model_diff.document("markdown", fragment=True).strip()]
         blocks += ["## Inputs", listed(inputs_of(comparison))]
     tables, remarks = tables_of(comparison, everything)
-    blocks += ["## Effect"] * bool(tables or remarks)
-    for table in tables:
-        head, *rows = ([*map(_escaped, row)] for row in (table.headings, *table.rows))
-        rule = [":--", *["--:"] * len(_FIGURES)]
-        blocks.append("\n".join(f"| {' | '.join(row)} |" for row in (head, rule, *rows)))
-    return "\n\n".join([*blocks, *map(_escaped, remarks)]) + "\n"
-
-
-def _escaped(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|$&~])", r"\\\1", " ".join(text.split()))
+    if tables or remarks:
+        blocks += ["## Effect", *(table.markdown() for table in tables)]
+    return "\n\n".join([*blocks, *map(markdown_text, remarks)]) + "\n"

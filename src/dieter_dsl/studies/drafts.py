@@ -16,7 +16,7 @@ from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import Fault, suggest
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.studies.changes import Change, Mistyped
-from dieter_dsl.studies.scenarios import Scenario, text_of
+from dieter_dsl.studies.scenarios import Scenario, as_typed
 from dieter_dsl.workflow.options import RunOptions
 from dieter_dsl.workflow.preparing import model_for, shaped, whole_case
 
@@ -91,7 +91,7 @@ def _unknown_setting(key: str, layout: Layout) -> tuple[str, str]:
 
 def _wrong_kind(value: Any, layout: Layout, name: str) -> tuple[str, str] | None:
     """Text for a number is a slip. A number out of range is left to fail its own run."""
-    setting, text = layout.settings[name], text_of(value)
+    setting, text = layout.settings[name], as_typed(value)
     if setting.kind in ("word", "member"):
         return None
     (number,), _ = values_of(pl.Series([text]), setting, "likely .")

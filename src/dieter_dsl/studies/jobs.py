@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import io
 import pickle
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
 
 import numpy as np
-import polars as pl
 
 from dieter_dsl import solvers
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.data import Case
 from dieter_dsl.errors import DieterError
+from dieter_dsl.forking import refuse_if_forked
 from dieter_dsl.language import Model
 from dieter_dsl.results import Result
 from dieter_dsl.workflow import Problem
@@ -36,16 +33,17 @@ class Job:
 
 @dataclass(frozen=True)
 class Outcome:
-    """A result's manifest and its tables as Parquet; or else what went wrong."""
+    """A result, or else what went wrong."""
 
-    manifest: dict[str, Any] | None = None
-    tables: Mapping[str, bytes] = field(default_factory=dict)
+    status: str = "error"
+    pickled: bytes = b""
+    """The result stays packed until it is stored, so a cluster passes it on as it is."""
     failure: str = ""
     worker_died: bool = False
 
-    def result(self, model: Model) -> Result:
-        assert self.manifest is not None
-        return Result(self.manifest, lambda: model, lambda name: pl.read_parquet(self.tables[name]))
+    def result(self) -> Result:
+        result: Result = pickle.loads(self.pickled)
+        return result
 
 
 class Runner:
@@ -58,8 +56,7 @@ class Runner:
     def run(self, job: Job) -> Outcome:
         try:
             result = self._solve(job)
-            tables = {name: _parquet(result.table(name)) for name in result.manifest["tables"]}
-            return Outcome(result.manifest, tables)
+            return Outcome(result.status, pickle.dumps(result))
         except DieterError as error:
             return Outcome(failure=str(error))
         except MemoryError:
@@ -90,11 +87,7 @@ def run_in_worker(job: bytes, threads: int | None) -> Outcome:
 
 def check_solver(options: RunOptions) -> None:
     """Raises what every run would, by solving a program with nothing in it."""
+    refuse_if_forked()
     none, indices = np.zeros(0), np.zeros(1, np.int32)
     empty = Program(False, 0, none, none, none, none > 0, none, none, indices, indices[:0], none)
     solvers.load(empty, options.solver, options.options).solve(options.time_limit)
-
-
-def _parquet(table: pl.DataFrame) -> bytes:
-    table.write_parquet(buffer := io.BytesIO(), compression="lz4", statistics=False)
-    return buffer.getvalue()

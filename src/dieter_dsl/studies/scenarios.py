@@ -9,15 +9,19 @@ import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from types import FunctionType
 from typing import Any, NoReturn
 
 from dieter_dsl.data.delimited import decode
 from dieter_dsl.errors import DataError, Fault, suggest
+from dieter_dsl.language.components import Drop
+from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.loading import shipped_variants
 from dieter_dsl.studies.changes import Change
 
 NAME = "scenario"
-Source = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | None
+Scenarios = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | None
+_Variant = str | os.PathLike | list | tuple | Mapping | FunctionType | Declared | Drop
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,8 @@ class Scenario:
     changes: tuple[Change, ...] = ()
 
 
-def text_of(value: Any) -> str:
+def as_typed(value: Any) -> str:
+    """A value as it would be written on the command line."""
     return str(value).lower() if isinstance(value, bool) else str(value).strip()
 
 
@@ -40,7 +45,7 @@ def _refuse(place: str, what: str, fix: str) -> NoReturn:
     raise DataError(Fault(place, what, fix))
 
 
-def read_scenarios(grid: Mapping[str, Iterable[Any]], source: Source) -> list[Scenario]:
+def read_scenarios(grid: Mapping[str, Iterable[Any]], source: Scenarios) -> list[Scenario]:
     """Each scenario at each point of the grid. The last key changes fastest."""
     axes = {key: _axis(values, f"--grid {key}") for key, values in grid.items()}
     place, folder, entries = "scenarios", Path(), source
@@ -71,7 +76,7 @@ def read_scenarios(grid: Mapping[str, Iterable[Any]], source: Source) -> list[Sc
 def _at(scenario: Scenario, point: dict[str, tuple[Any, str]]) -> Scenario:
     for key in point.keys() & {*scenario.settings, *scenario.keys}:
         _refuse(scenario.place, f"{key} is set here, and swept by the grid too.", "give it once.")
-    keys = {**scenario.keys, **{key: text_of(value) for key, (value, _) in point.items()}}
+    keys = {**scenario.keys, **{key: as_typed(value) for key, (value, _) in point.items()}}
     return replace(scenario, keys=keys, settings={**scenario.settings, **point})
 
 
@@ -86,13 +91,13 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 
 def _listed(values: Any) -> list[Any]:
-    is_single = isinstance(values, str | Mapping) or not isinstance(values, Iterable)
+    is_single = isinstance(values, str | Mapping | Declared) or not isinstance(values, Iterable)
     return [values] if is_single else list(values)
 
 
 def _axis(values: Any, place: str) -> list[tuple[Any, str]]:
     listed = _listed(values)
-    texts = [text_of(value) for value in listed if value is not None]
+    texts = [as_typed(value) for value in listed if value is not None]
     if not listed or len(texts) < len(listed) or not all(texts):
         _refuse(place, "a value is missing.", "list the values, as in 0,50,100.")
     for text in (text for text in texts if texts.count(text) > 1):
@@ -111,7 +116,7 @@ def _section(entry: Any, place: str, known: Sequence[str] | None = None) -> Mapp
 def _scenario(entry: Any, file: str, number: int, folder: Path) -> Scenario:
     place = f"{file}, scenario {number}"
     _section(entry, place, ("name", "set", "variants", "tables", "change"))
-    if not isinstance(entry.get("name"), str | int) or not (name := text_of(entry["name"])):
+    if not isinstance(entry.get("name"), str | int) or not (name := as_typed(entry["name"])):
         _refuse(place, "it has no name.", 'add name = "...".')
     place, shipped = f"{file}, scenario {name}", shipped_variants()
 
@@ -119,8 +124,8 @@ def _scenario(entry: Any, file: str, number: int, folder: Path) -> Scenario:
         return folder / Path(value).expanduser() if isinstance(value, str) else value
 
     variants = _listed(entry.get("variants", ()))
-    if not all(isinstance(variant, str | os.PathLike | list | Mapping) for variant in variants):
-        _refuse(place, "`variants` takes names or paths.", 'write variants = ["name"].')
+    if not all(isinstance(variant, _Variant) for variant in variants):
+        _refuse(place, "`variants` takes names, paths or functions.", 'write variants = ["name"].')
     settings = _section(entry.get("set", {}), f"{place}, set")
     tables = _section(entry.get("tables", {}), f"{place}, tables")
     changes = enumerate(_listed(entry.get("change", ())), 1)
@@ -145,5 +150,5 @@ def _change(entry: Any, place: str) -> Change:
     if not isinstance(number, int | float) or math.isnan(number) or (scales and math.isinf(number)):
         _refuse(place, f"{number!r} is not a usable number.", "write it like 0.8, without quotes.")
     where = _section(entry.get("where", {}), f"{place}, where")
-    labels = {key: tuple(map(text_of, _listed(values))) for key, values in where.items()}
+    labels = {key: tuple(map(as_typed, _listed(values))) for key, values in where.items()}
     return Change(place, entry["parameter"], labels, float(number), scales)

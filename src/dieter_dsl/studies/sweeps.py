@@ -12,13 +12,12 @@ from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.files.names import folder_names
-from dieter_dsl.language import Model
 from dieter_dsl.studies import cluster
 from dieter_dsl.studies.changes import Mistyped
 from dieter_dsl.studies.directory import Directory, Run, Study, fingerprint
 from dieter_dsl.studies.drafts import Draft, Drafter
 from dieter_dsl.studies.jobs import Job, check_solver
-from dieter_dsl.studies.scenarios import NAME, Scenario, Source, read_scenarios, text_of
+from dieter_dsl.studies.scenarios import NAME, Scenario, Scenarios, as_typed, read_scenarios
 from dieter_dsl.studies.workers import cores, run_locally
 from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.problem import USUAL_HEADROOM
@@ -32,7 +31,7 @@ def sweep(
     *,
     out: str | os.PathLike[str],
     grid: Mapping[str, Iterable[Any]] | None = None,
-    scenarios: Source = None,
+    scenarios: Scenarios = None,
     variants: Sequence[Any] = (),
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -64,11 +63,9 @@ def sweep(
     if jobs and scheduler is not None:
         directory.warnings["--jobs has no effect with --scheduler."] = None
     drafts, hashes, most_jobs = _check(chosen, listed, directory, say)
-    models: dict[int, Model] = {}
 
     def job(number: int) -> Job:
-        models[number], data = drafts[number].prepared()
-        return Job(models[number], data, chosen.without_sources())
+        return Job(*drafts[number].prepared(), chosen.without_sources())
 
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(cluster.connected(scheduler))
@@ -82,10 +79,10 @@ def sweep(
             outcomes = cluster.run_on_cluster(missing, client, say)
         for count, (number, outcome) in enumerate(stack.enter_context(closing(outcomes)), 1):
             run = runs[number]
-            if outcome.manifest is None:
+            if not outcome.pickled:
                 run.fail(outcome.failure)
             else:
-                directory.store(run, outcome.result(models[number]), hashes[number])
+                directory.store(run, outcome.result(), hashes[number])
             directory.summarise()
             say(f"solving: {count} of {len(missing)} done, {run.name} is {run.status}")
     return directory.study()
@@ -98,7 +95,7 @@ def _runs(scenarios: Sequence[Scenario]) -> list[Run]:
     ]
     runs = []
     for scenario, name in zip(scenarios, folder_names(texts), strict=True):
-        own = {key: text_of(value) for key, (value, _) in scenario.settings.items()}
+        own = {key: as_typed(value) for key, (value, _) in scenario.settings.items()}
         keys = {**scenario.keys, **own}
         for key in keys.keys() & _OWN_COLUMNS:
             what = f"the summary has a column {key} of its own."

@@ -70,8 +70,7 @@ def _side_by_side(jobs: Jobs, count: int) -> Outcomes:
             for future in wait(busy, 0.2, FIRST_COMPLETED).done:
                 number, worker = busy.pop(future)
                 # A solve that was cut short may still be running in a thread of its process.
-                manifest = (outcome := future.result()).manifest
-                if manifest and manifest["status"] in FINAL:
+                if (outcome := future.result()).status in FINAL:
                     idle.append(worker)
                 else:
                     worker.stop()

@@ -10,6 +10,7 @@ from dieter_dsl.data import Case, read_case
 from dieter_dsl.data.layout import Layout
 from dieter_dsl.data.steps import first_steps, hours_of, merged_steps
 from dieter_dsl.errors import DataError
+from dieter_dsl.forking import refuse_if_forked
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.language.loading import bundled
 from dieter_dsl.language.units import check_units
@@ -30,6 +31,7 @@ def prepare(model: Model, options: RunOptions) -> tuple[Model, Case]:
 
 def whole_case(model: Model, options: RunOptions) -> Case:
     """The case with all of its steps."""
+    refuse_if_forked()
     return read_case(model, find_case(options), tables=options.tables, settings=options.settings)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from dieter_dsl.compiler.program import Program
 from dieter_dsl.compiler.rows import find_row, row_text
 from dieter_dsl.data import Case
 from dieter_dsl.errors import DieterError, Fault, indexed_name
+from dieter_dsl.forking import refuse_if_forked
 from dieter_dsl.language import Model
 from dieter_dsl.results import Result
 from dieter_dsl.results.manifest import result_of
@@ -130,6 +132,7 @@ class Problem:
         progress: Progress | None = None,
     ) -> Result:
         """If it is infeasible or unbounded, up to `explain_time` more seconds go to saying why."""
+        refuse_if_forked()
         assert self._solver is not None
         if not is_duration(explain_time):
             raise DieterError(f"explain_time must be 0 or more seconds, not {explain_time!r}.")
@@ -141,6 +144,10 @@ class Problem:
             explanation = explain(*compiled, solution.status, explain_time, progress)
         options, seconds = self._options.options, self.build_seconds
         return result_of(*compiled, solution, options, seconds, self.warnings, explanation)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A solver cannot be pickled, so the copy compiles and loads its own."""
+        return partial(Problem, headroom=self._headroom), (self.model, self._case, self._options)
 
     def __repr__(self) -> str:
         sizes = ", ".join(f"{count:,} {noun}" for noun, count in self.size.items())
