@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import math
-import os
 from pathlib import Path
+
+import psutil
 
 from dieter_dsl.errors import DataError, Fault
 
@@ -18,13 +19,11 @@ LARGEST_INDEX = 2**31 - 1
 
 def machine_memory() -> float:
     """Bytes: the least of the physical memory and the limits on this process."""
-    limits: list[float] = [math.inf]
-    with contextlib.suppress(AttributeError, ValueError, OSError):
-        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    limits: list[float] = [psutil.virtual_memory().total]
     for limit in "memory.max", "memory/memory.limit_in_bytes":
         with contextlib.suppress(ValueError, OSError):
-            limits.append(int(Path("/sys/fs/cgroup", limit).read_text()))
-    with contextlib.suppress(ImportError):
+            limits.append(int(Path("/sys/fs/cgroup", limit).read_text("ascii")))
+    with contextlib.suppress(ImportError):  # Windows has no such limit
         import resource
 
         soft, _ = resource.getrlimit(resource.RLIMIT_AS)
