@@ -21,7 +21,7 @@ MOST_STEPS_AS_STAIRS = 3000
 # Smaller shares of the peak load are too thin to see.
 VISIBLE = 1e-5
 LOSSES, UNEXPLAINED = "Losses and surplus", "Other supply"
-_GREY, _INK, _ADDED = "#C9CCD1", "#111111", ("#FF2D55", "#00B894", "#B8860B")
+GREY, _INK, _ADDED = "#C9CCD1", "#111111", ("#FF2D55", "#00B894", "#B8860B")
 Band = tuple[str, str, Floats]
 
 
@@ -33,7 +33,7 @@ def bands_of(system: System, colours: Mapping[str, str]) -> tuple[list[Band], Fl
     for name, sign in flows:
         power = system.power(name, "Tech")
         ordered = [label for label in {**colours, **power} if label in power]
-        bands += [(label, colours.get(label, _GREY), sign * power[label]) for label in ordered]
+        bands += [(label, colours.get(label, GREY), sign * power[label]) for label in ordered]
     signs = {"Supply": 1, "Demand": -1}
     terms = [term for term in system.model.all(parts.ExpressionDef) if term.adds_to in signs]
     for number, term in enumerate(terms):
@@ -41,7 +41,7 @@ def bands_of(system: System, colours: Mapping[str, str]) -> tuple[list[Band], Fl
             colour = _ADDED[number % len(_ADDED)]
             bands.append((term.name, colour, signs[term.adds_to or ""] * added))
     rest = load - sum(power for _, _, power in bands)
-    bands += [(UNEXPLAINED, "#8A8F98", rest.clip(min=0)), (LOSSES, _GREY, rest.clip(max=0))]
+    bands += [(UNEXPLAINED, "#8A8F98", rest.clip(min=0)), (LOSSES, GREY, rest.clip(max=0))]
     least = max(VISIBLE * abs(load).max(), figures.NOISE)
     return [band for band in bands if abs(band[2]).max() > least], load
 
@@ -51,12 +51,12 @@ def dispatch_cards(system: System, colours: Mapping[str, str]) -> list[Part]:
     divisor, unit = scale("MW", load.max())
     hours = len(load) * system.step_length
     shape = "hvh" if len(load) <= MOST_STEPS_AS_STAIRS else "linear"
-    traces = _stack(bands, load, lambda power: power / divisor, shape, system.time)
+    traces = stack(bands, load, lambda power: power / divisor, shape, system.time)
     levels = {k: level for k, level in system.series("STO_L", "Tech").items() if level.max() > 1e-3}
     level_divisor, level_unit = scale("MWh", max((v.max() for v in levels.values()), default=0))
     for label, level in levels.items():
         options = {"yaxis": "y2", "legendgroup": charts.text(label), "showlegend": False}
-        colour = colours.get(label, _GREY)
+        colour = colours.get(label, GREY)
         traces.append(
             charts.line(f"{label} level", colour, level / level_divisor) | options | system.time
         )
@@ -77,35 +77,41 @@ def dispatch_cards(system: System, colours: Mapping[str, str]) -> list[Part]:
         note = f"It opens at the week of the peak load. {note}"
         cards.append(_overview(system, bands, load))
     height = max(540, 78 + 20 * len({name for name, _, _ in bands}))
-    chart = charts.chart(traces, height, "dispatch-steps", legend=_LEGEND, **layout)
+    chart = charts.chart(traces, height, "dispatch-steps", legend=LEGEND, **layout)
     return [*cards, Card("Dispatch, step by step", chart, note, wide=True)]
 
 
-_LEGEND = {"traceorder": "reversed", "tracegroupgap": 0}
+LEGEND = {"traceorder": "reversed", "tracegroupgap": 0}
+
+
+def daily(system: System) -> tuple[Callable[[Floats], Floats], dict[str, float]]:
+    """What makes daily means of a series, and their places on an axis of days."""
+    steps = max(1, round(DAY / system.step_length))
+    starts = np.arange(0, len(system.steps), steps)
+
+    def mean(power: Floats) -> Floats:
+        return np.add.reduceat(power, starts) / np.diff(starts, append=len(power))
+
+    days = steps * system.step_length / DAY
+    return mean, {"x0": days, "dx": days}
 
 
 def _overview(system: System, bands: list[Band], load: Floats) -> Card:
-    steps = max(1, round(DAY / system.step_length))
-    starts = np.arange(0, len(load), steps)
     divisor, unit = scale("MW", load.max())
-
-    def mean(power: Floats) -> Floats:
-        return np.add.reduceat(power, starts) / np.diff(starts, append=len(load)) / divisor
-
-    days = steps * system.step_length / DAY
+    mean, days = daily(system)
     chart = charts.chart(
-        _stack(bands, load, mean, "linear", {"x0": days, "dx": days}),
+        stack(bands, load, lambda power: mean(power) / divisor, "linear", days),
         height=360,
         steers={"chart": "dispatch-steps", "scale": DAY, "width": WEEK},
         xaxis=charts.axis("Day", hoverformat="~f"),
         yaxis=charts.axis(unit),
-        legend=_LEGEND,
+        legend=LEGEND,
     )
     note = "Mean power. Click a day to see its week below."
     return Card("Dispatch, day by day", chart, note, wide=True)
 
 
-def _stack(
+def stack(
     bands: list[Band],
     load: Floats,
     shown: Callable[[Floats], Floats],

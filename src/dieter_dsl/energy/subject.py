@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 from dieter_dsl.energy import market, system
 from dieter_dsl.energy.colours import technology_colours
 from dieter_dsl.energy.dispatch import dispatch_cards
+from dieter_dsl.energy.economics import economics_cards
 from dieter_dsl.energy.mix import mix_cards
+from dieter_dsl.energy.year import level_cards, region_cards
 from dieter_dsl.language import Model
 from dieter_dsl.pages.page import Section, Tile
 from dieter_dsl.pages.subject import Subject
@@ -15,7 +17,7 @@ from dieter_dsl.results import Result
 
 _ESSENTIALS = "G", "Load", "time_ratio", "year_weight", "TechCapacity", "TechGeneration"
 _TILES = "YearlyLoad", "RenewableShare", "YearlyEmissions", "MeanPrice"
-_CHARTED = "TechCapacity", "TechNewCapacity", "TechGeneration", "TechEmissions"
+_CHARTED = "TechCapacity", "TechNewCapacity", "TechGeneration", "TechEmissions", "TechCost"
 
 
 def is_power_system(model: Model) -> bool:
@@ -29,14 +31,22 @@ class PowerSystem(Subject):
 
     def tiles(self, result: Result) -> list[Tile]:
         tiles = [self.tile(result, name) for name in _TILES if name in self.scalars(result.model)]
-        capacity = result.value("TechCapacity")["value"].to_numpy().sum()
+        name = (
+            "GeneratingCapacity"
+            if system.has(result.model, "GeneratingCapacity")
+            else "TechCapacity"
+        )
+        capacity = result.value(name)["value"].to_numpy().sum()
         return [*tiles, self.tile_of("Generating capacity", capacity, result.unit("TechCapacity"))]
 
     def sections(self, result: Result) -> list[Section]:
         power = system.System(result)
         return [
             Section("Capacity and cost", mix_cards(power, self.technologies)),
+            Section("Technologies", economics_cards(power)),
             Section("Dispatch", dispatch_cards(power, self.technologies)),
+            Section("Stores", level_cards(power, self.technologies)),
+            Section("Regions", region_cards(power, self.technologies)),
             Section("Prices", market.price_cards(power)),
             Section("Transmission", market.transmission_cards(power)),
             Section("Limits", market.limit_cards(power)),

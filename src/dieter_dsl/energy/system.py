@@ -19,12 +19,19 @@ from dieter_dsl.results import Result, figures
 # What each name must be indexed by for the charts to read it.
 _PLANT, _PLANT_STEP = ("Node", "Tech"), ("Node", "Tech", "Hour")
 KEYS = {
-    **dict.fromkeys(["G", "STO_IN", "STO_OUT", "STO_L", "H2_P2G", "H2_G2P"], _PLANT_STEP),
+    **dict.fromkeys(
+        ["G", "STO_IN", "STO_OUT", "STO_L", "H2_GS_L", "H2_P2G", "H2_G2P"], _PLANT_STEP
+    ),
     **dict.fromkeys(["Capacity", "PowerCapacity", "P2GCapacity", "G2PCapacity"], _PLANT),
     **dict.fromkeys(["Load", "Price"], ("DemandZone", "Hour")),
     **dict.fromkeys(["TechCapacity", "TechNewCapacity", "TechGeneration"], ("Tech",)),
     **dict.fromkeys(["TechCurtailment", "StoragePower", "StorageNewPower"], ("Tech",)),
     **dict.fromkeys(["HydrogenPower", "HydrogenPowerMade", "StorageDischarge"], ("Tech",)),
+    **dict.fromkeys(["TechCapacityCost", "TechRunningCost", "TechCarbonPayments"], ("Tech",)),
+    **dict.fromkeys(["TechRevenue", "TechMarketValue", "TechLevelisedCost"], ("Tech",)),
+    **dict.fromkeys(["HydrogenMade", "HydrogenPrice"], _PLANT),
+    **dict.fromkeys(["GeneratingCapacity", "YearlySharedCost"], ()),
+    "RegionDispatch": ("Region", "Tech", "Hour"),
     "HydrogenNewPower": ("Tech",),
     "ZonePrice": ("DemandZone",),
     "step_weight": ("Hour",),
@@ -78,11 +85,17 @@ class System:
     def by_label(self, name: str) -> dict[str, float]:
         """A report over one set, without its zeros. One that the model lacks is empty."""
         rows = figures.without_noise(self.result.value(name)).rows() if self.has(name) else []
-        return {label: value for label, value in rows if value}
+        sums: dict[str, float] = {}
+        for label, value in rows:  # a label may name both a generator and a store
+            sums[label] = sums.get(label, 0) + (value or 0)
+        return {label: value for label, value in sums.items() if value}
 
     def series(self, name: str, by: str | None = None) -> dict[str, Floats]:
         """A value for each step, summed over all keys but `by`. Without `by`, the key is ""."""
-        if not self.has(name) or (table := self.result.value(name)).is_empty():
+        return self.summed(self.result.value(name), by) if self.has(name) else {}
+
+    def summed(self, table: pl.DataFrame, by: str | None) -> dict[str, Floats]:
+        if table.is_empty():
             return {}
         found: dict[str, Any] = {}
         groups: dict[tuple[Any, ...], pl.DataFrame]
