@@ -39,6 +39,7 @@ def full_case(tmp_path_factory):
         path = folder / f"{table}.csv"
         pl.read_csv(path).with_columns(**columns).write_csv(path)
     (folder / "rez_arcs.csv").write_text("Node,From,To\ncoast,north,centre\n")
+    (folder / "weather.csv").write_text("Weather,Probability\n2011,0.4\n2012,0.6\n")
     return folder
 
 
@@ -54,7 +55,7 @@ def optimum(case, model, variants):
 def test_the_listing_gives_each_variant_with_its_description():
     lines = dieter("variants").stdout.splitlines()
     assert [line.split()[0] for line in lines] == NAMES
-    assert len(NAMES) == 10
+    assert len(NAMES) == 11
     assert all(line.endswith(".") and len(line) <= 120 for line in lines)
     entries = dieter_json("variants")["variants"]
     assert [[entry["name"], entry["description"]] for entry in entries] == [
@@ -85,7 +86,7 @@ def test_two_variants_give_the_same_optimum_in_either_order(base, full_case, pai
 
 
 @pytest.mark.parametrize("left_out", CONFLICT)
-def test_nine_variants_check_and_solve_together_in_either_order(base, full_case, left_out):
+def test_all_variants_check_and_solve_together_in_either_order(base, full_case, left_out):
     names = [name for name in NAMES if name != left_out]
     model = load_model(base, names)
     check_units(model)

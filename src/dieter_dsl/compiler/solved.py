@@ -108,15 +108,13 @@ class SolvedEvaluator(Evaluator):
     @cached_property
     def _totals(self) -> dict[str, list[str]]:
         """The expressions made only of others, settings and weights, each with those others."""
-        totals = {}
-        for formula in self.model.all(parts.Formula):
+        totals, model = {}, self.model.as_written
+        for formula in model.all(parts.Formula):
             refs = [n.name for n in tree.walk(formula.body) if isinstance(n, tree.Ref)]
-            used = [self.model.components[name] for name in refs]
+            used = [model.components[name] for name in refs]
             inner = [c.name for c in used if isinstance(c, parts.ExpressionDef)]
             parameters = [c for c in used if c.noun == "parameter"]
-            weights = [
-                c for c in parameters if not c.indices or c in self.model.with_role("weight")
-            ]
+            weights = [c for c in parameters if not c.indices or c in model.with_role("weight")]
             if inner and len(inner) + len(weights) == len(used):
                 totals[formula.name] = inner
         return totals

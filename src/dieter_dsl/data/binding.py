@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
+from dieter_dsl.data.added_keys import for_all_members, with_added_keys, with_setting
 from dieter_dsl.data.case import Case, Codes, Origin, Values
 from dieter_dsl.data.columns import Columns, match_columns, warn_of_unused
 from dieter_dsl.data.files import SETTINGS_FILE
@@ -14,7 +16,7 @@ from dieter_dsl.data.layout import Readable, Reading
 from dieter_dsl.data.members import Coder
 from dieter_dsl.data.origins import FixedOrigin, TableOrigin
 from dieter_dsl.data.parameters import gather
-from dieter_dsl.data.rows import Rows
+from dieter_dsl.data.rows import Cells, Rows
 from dieter_dsl.data.settings import Setting, bind_settings
 from dieter_dsl.data.supplied import Supplied
 from dieter_dsl.data.table import Table, cell_place
@@ -36,7 +38,7 @@ class CaseReader:
 
     def _match(self, name: str, table: Table) -> Columns:
         readings = [
-            r
+            with_added_keys(r, table, self.layout) if r.component.added else r
             for r in self.layout.readings(name)
             if isinstance(r.component, InputDef) or self._home_of(r.component) == name
         ]
@@ -118,14 +120,17 @@ class CaseReader:
         parameters = {}
         for c in self.layout.readable.values():
             if isinstance(c, InputDef):
-                cells = [rows.cells(reading) for rows, reading in self._readings(c)]
+                cells = self._cells(c)
                 origins[c.name] = TableOrigin(tuple(x.region for x in cells), self._expected(c))
-                parameters[c.name] = gather(c, cells, origins[c.name], self.coder)
+                parameters[c.name] = gather(self._whole(c), cells, origins[c.name], self.coder)
         for columns in self.columns.values():
             warn_of_unused(columns, self.layout, self.findings)
         settings = self._settings()
         for name, c in self.layout.settings.items():
             given = settings.get(name)
+            if c.added:
+                parameters[c.name] = with_setting(c, parameters[c.name], given, self.coder)
+                continue
             numbers = np.array(
                 [given.number] if given and not math.isnan(given.number) else [], float
             )
@@ -136,6 +141,21 @@ class CaseReader:
         shown = {name: setting.shown for name, setting in settings.items()}
         return Case(self.coder.members, relations, parameters, origins, settings=shown)
 
+    def _whole(self, c: InputDef) -> InputDef:
+        """With any added indices."""
+        whole = self.layout.model.components[c.name]
+        return replace(c, indices=whole.indices, domain=whole.domain) if c.added else c
+
+    def _cells(self, c: InputDef) -> list[Cells]:
+        found = [(rows, reading, rows.cells(reading)) for rows, reading in self._readings(c)]
+        if not c.added:
+            return [cells for _, _, cells in found]
+        return [
+            for_all_members(cells, reading, self.coder)
+            for rows, reading, cells in found
+            if rows.columns.spread or c.column in rows.columns.known
+        ]
+
     def _label_arrays(self, relations: Mapping[str, Codes]) -> None:
         ordered = [self.supplied.tables[name] for name in self.supplied.lists]
         lists = {
@@ -144,6 +164,7 @@ class CaseReader:
             if home.table in ordered and len(home.table.columns) == len(self.layout.keys(name))
         }
         for name, (c, value, place, overrides) in self.supplied.unlabelled.items():
+            c = self._whole(c) if c.added and np.ndim(value) > len(c.domain) else c
             table = labelled(c, value, place, lists, relations, self.coder)
             table.overrides = overrides
             self.rows[name] = Rows(self._match(name, table), self.coder)

@@ -44,13 +44,24 @@ def sole_parameter(readings: Sequence[Reading]) -> Reading | None:
     return rest[0] if len(readings) == 1 or len(rest[0].keys) > 1 else None
 
 
+def is_setting(c: InputDef) -> bool:
+    """Whether it has no indices but those that a variant has added."""
+    return len(c.indices) == len(c.added)
+
+
+def _as_written(c: InputDef) -> InputDef:
+    """Its table is looked for without an added index. A setting's can only be found by that."""
+    count = 0 if is_setting(c) else len(c.added)
+    return replace(c, indices=c.indices[count:], domain=c.domain[count:]) if count else c
+
+
 class Layout:
     def __init__(self, model: Model) -> None:
         self.model = model
         declared: list[Readable] = [
             *model.all(BaseSetDef),
             *model.all(RelationDef),
-            *model.all(InputDef),
+            *map(_as_written, model.all(InputDef)),
         ]
         # `Demand` and `table="demand"` name one file, so they must be one table.
         self._spelling = {
@@ -58,7 +69,7 @@ class Layout:
         }
         declared = [replace(c, table=self._table(c.table)) if c.table else c for c in declared]
         self.base_sets = {c.name: c for c in declared if isinstance(c, BaseSetDef)}
-        self.settings = {c.column: c for c in model.all(InputDef) if not c.indices}
+        self.settings = {c.column: c for c in model.all(InputDef) if is_setting(c)}
         self.readable: dict[str, Readable] = {
             **{name: c for name, c in self.base_sets.items() if c.members is None},
             **{c.name: c for c in declared if c.domain},
@@ -77,6 +88,7 @@ class Layout:
     def axis(self) -> BaseSetDef | None:
         """The set that `hours` and `resolution` act on."""
         ordered = [c for c in self.base_sets.values() if c.ordered]
+        ordered = [c for c in ordered if all(c.name != i.over for i in self.model.added_indices)]
         candidates = [c for c in ordered if c.step] or ordered
         return candidates[0] if len(candidates) == 1 else None
 
@@ -101,21 +113,26 @@ class Layout:
         """What is read from the table that `resolve` names."""
         if name in self.tables:
             return self.tables[name]
-        return [Reading(self.readable[name], name, self.keys(name))]
+        return [self._reading(self.readable[name], name)]
 
     def headings(self, table: str) -> list[str]:
         """The headings that show which row of a file is its header, the usual ones first."""
         readings = self.readings(table)
         values = [r.component.column for r in readings if isinstance(r.component, InputDef)]
         keys = [key for reading in readings for key in reading.keys]
-        return [*(key.name for key in keys), *values, *(h for k in keys for h in k.headings[1:])]
+        added = [self.base_sets[name].key for r in readings for name in r.component.added]
+        others = [*added, *(heading for key in keys for heading in key.headings[1:])]
+        return [*(key.name for key in keys), *values, *others]
 
     def usual_readings(self, c: Readable) -> list[Reading]:
         if c.table:
-            return [Reading(c, c.table, self.keys(c.name))]
+            return [self._reading(c, c.table)]
         if len(c.domain) == 1 and (homes := self.homes(c.domain[0])):
             return [Reading(c, home.table, self.keys(home.name)) for home in homes]
-        return [Reading(c, self._table(c.name), self.keys(c.name))]
+        return [self._reading(c, self._table(c.name))]
+
+    def _reading(self, c: Readable, table: str) -> Reading:
+        return Reading(c, table, self.keys(c.name)[-len(c.indices) :])
 
     def keys(self, name: str) -> tuple[Key, ...]:
         dimensions = self.model.dimensions(name)

@@ -41,7 +41,11 @@ class Supplied:
         self.settings.insert(0, [])
         for given, value in objects.items():
             place, name = f"tables[{given!r}]", layout.resolve(str(given))
-            if given in layout.settings or (not name and same_name(str(given), layout.settings)):
+            is_setting = given in layout.settings or (
+                not name and same_name(str(given), layout.settings)
+            )
+            # A setting with an added index may be given member by member.
+            if is_setting and (is_scalar(value) or given not in layout.readable):
                 self.settings[0].append(Given(given, value, place))
             elif name is None:
                 what = f"the model reads no table, set or parameter called {given!r}."

@@ -34,13 +34,14 @@ from dieter_dsl.language.functions import (
     sqrt,
     trunc,
 )
+from dieter_dsl.language.indexing import add_index
 from dieter_dsl.language.loading import load_model
 from dieter_dsl.language.model import Model
 from dieter_dsl.language.sets import Set
 
 __all__ = [
-    "Count", "Max", "Min", "Model", "Parameter", "Set", "Sum", "Variable", "add_to", "between",
-    "carry", "cases", "ceil", "check", "constraint", "cyclic", "drop", "dual", "exp", "expression",
-    "floor", "given", "load_model", "log", "maximize", "minimize", "parameter", "position",
-    "report", "size", "sqrt", "subset", "trunc",
+    "Count", "Max", "Min", "Model", "Parameter", "Set", "Sum", "Variable", "add_index", "add_to",
+    "between", "carry", "cases", "ceil", "check", "constraint", "cyclic", "drop", "dual", "exp",
+    "expression", "floor", "given", "load_model", "log", "maximize", "minimize", "parameter",
+    "position", "report", "size", "sqrt", "subset", "trunc",
 ]  # fmt: skip

@@ -24,6 +24,8 @@ class Component:
     replaces: bool = field(default=False, compare=False)
     variant: str = field(default="", compare=False)
     """The variant that added or replaced it."""
+    added: tuple[str, ...] = ()
+    """The sets of the indices that `add_index` has put in front of its own."""
 
     def uses(self) -> dict[str, Location]:
         """The components that it names, each with the first place that does."""
@@ -184,6 +186,21 @@ class Drop:
 
 
 @dataclass(frozen=True)
+class AddedIndex:
+    """A variant's `add_index`."""
+
+    over: str
+    targets: tuple[str, ...]
+    weight: str | None = None
+    variant: str = ""
+    at: Location = field(default=Location(), compare=False)
+
+
+Instruction = Drop | AddedIndex
+"""What a variant holds beside its components."""
+
+
+@dataclass(frozen=True)
 class Section:
     """A model file, with the title and the text of its docstring."""
 
@@ -195,7 +212,7 @@ class Section:
 @dataclass(frozen=True)
 class Variant:
     section: Section
-    changes: tuple[Component | Drop, ...]
+    changes: tuple[Component | Instruction, ...]
 
     @property
     def name(self) -> str:

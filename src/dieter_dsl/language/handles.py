@@ -14,6 +14,7 @@ from dieter_dsl.language.tracing import (
     assigned_name,
     here,
     inside_formula,
+    is_in_variant,
     mistake,
     notebook,
     record,
@@ -65,7 +66,9 @@ class Indexed(Declared, Operand):
 
     def __getitem__(self, indices: Any) -> Symbol:
         arguments = flatten(indices)
-        if len(arguments) != len(self.component.indices):
+        extra = len(arguments) - len(self.component.indices)
+        # In a variant, a further index may be one that is added: the whole model will tell.
+        if extra < 0 or (extra and not is_in_variant()):
             what, fix = wrong_count(self.component, len(arguments))
             if not arguments and not inside_formula.get():
                 names = ", ".join(self.component.indices)

@@ -21,7 +21,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from dieter_dsl.errors import DieterError, Fault, ModelError, nearest, suggest
-from dieter_dsl.language.components import Component, Drop, Section, Variant
+from dieter_dsl.language.components import Component, Instruction, Section, Variant
 from dieter_dsl.language.declarations import handle_of
 from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.lost_rows import lost_rows
@@ -88,7 +88,9 @@ def load_model(
             fix = "give a name, a path, globals() or a list of declarations; a case goes first."
             raise ModelError(Fault("", what, fix))
         model = assemble(Section("model"), [Section("")], declared)
-    is_one = isinstance(variants, str | os.PathLike | Mapping | Declared | Drop | FunctionType)
+    is_one = isinstance(
+        variants, str | os.PathLike | Mapping | Declared | Instruction | FunctionType
+    )
     loaded = _load_variants(model, [variants] if is_one else list(variants or ()))
     names = [variant.name for variant in (*model.variants, *loaded)]
     if twice := next((name for name in names if names.count(name) > 1), None):
@@ -147,7 +149,7 @@ class _Base:
 
 def _variant(source: Any, name: str, model: Model, others: Iterable[Variant]) -> Variant:
     added = {c.name: c for other in others for c in other.changes if isinstance(c, Component)}
-    base = added | dict(model.components)
+    base = added | dict(model.as_written.components)
     record = Recording(base=base)
     if isinstance(source, str | os.PathLike):
         path = _find(source, "variant", shipped_variants())
@@ -157,8 +159,8 @@ def _variant(source: Any, name: str, model: Model, others: Iterable[Variant]) ->
             source(_Base())
         name = source.__name__ if source.__name__.isidentifier() else name
         heading, declared = _section(name, source), record.declared
-    elif isinstance(source, Declared | Drop | Iterable):
-        listed = [source] if isinstance(source, Declared | Drop) else source
+    elif isinstance(source, Declared | Instruction | Iterable):
+        listed = [source] if isinstance(source, Declared | Instruction) else source
         heading, declared = Section(name), _new_in(listed, base)
     else:
         fix = "give a shipped name, a path, a function or a list of declarations."
@@ -168,21 +170,22 @@ def _variant(source: Any, name: str, model: Model, others: Iterable[Variant]) ->
     return Variant(heading, tuple(declared))
 
 
-def _new_in(source: Declarations, base: Mapping[str, Component]) -> list[Component | Drop]:
+def _new_in(source: Declarations, base: Mapping[str, Component]) -> list[Component | Instruction]:
     """A notebook's declarations, and the new ones that they use, without those of the model."""
     if not isinstance(source, Mapping):
         source = list(source)
-        for stray in (value for value in source if not isinstance(value, Declared | Drop)):
+        for stray in (value for value in source if not isinstance(value, Declared | Instruction)):
             what = f"`{stray}` is in a variant's list, but is no declaration."
-            raise ModelError(Fault("", what, "list only components and drop(...)."))
-    listed = _gathered(source)
+            raise ModelError(Fault("", what, "list only components, drop(...) and add_index(...)."))
+    # A handle from a model with an added index stands for the component as it was written.
+    listed = [c for c in _gathered(source) if not getattr(c, "added", ())]
     used = [
         c
         for c in _gathered(source, with_what_they_use=True)
-        if isinstance(c, Component) and c not in listed
+        if isinstance(c, Component) and c not in listed and not c.added
         if c.name not in base or (c.replaces and not c.variant)
     ]
-    return [c for c in (*used, *listed) if isinstance(c, Drop) or c != base.get(c.name)]
+    return [c for c in (*used, *listed) if isinstance(c, Instruction) or c != base.get(c.name)]
 
 
 def summary_of(path: Path) -> str:
@@ -192,7 +195,9 @@ def summary_of(path: Path) -> str:
     return (doc or "").partition("\n")[0]
 
 
-def _gathered(source: Declarations, with_what_they_use: bool = False) -> list[Component | Drop]:
+def _gathered(
+    source: Declarations, with_what_they_use: bool = False
+) -> list[Component | Instruction]:
     if isinstance(source, Mapping):  # a notebook keeps old cell outputs under names such as `_3`
         source = [value for name, value in source.items() if not name.startswith("_")]
     values = list(source)
@@ -200,8 +205,8 @@ def _gathered(source: Declarations, with_what_they_use: bool = False) -> list[Co
     components = {id(handle.component): handle.component for handle in handles}
     names = {component.name for component in components.values()}
     used = {n: c for h in handles for n, c in h.known.items() if n not in names}
-    drops = [value for value in values if isinstance(value, Drop)]
-    return [*(used.values() if with_what_they_use else ()), *components.values(), *drops]
+    instructions = [value for value in values if isinstance(value, Instruction)]
+    return [*(used.values() if with_what_they_use else ()), *components.values(), *instructions]
 
 
 def _find(source: FilePath, noun: str, shipped: Mapping[str, Path]) -> Path:
@@ -224,7 +229,7 @@ def _section(name: str, module: ModuleType | FunctionType) -> Section:
 
 def _run(
     path: Path, record: Recording, reserved: Container[str] = ()
-) -> tuple[Section, list[Section], list[Component | Drop]]:
+) -> tuple[Section, list[Section], list[Component | Instruction]]:
     with _package(path) as root, holding(recording, record), _faults_of(path):
         if root.__spec__ and root.__spec__.loader and root.__spec__.origin:
             root.__spec__.loader.exec_module(root)
@@ -239,12 +244,13 @@ def _run(
     if faults := lost_rows([path / f"{name}.py" for name in order] if path.is_dir() else [path]):
         raise ModelError(*faults)
 
-    def section_of(declaration: Component | Drop) -> str:
+    def section_of(declaration: Component | Instruction) -> str:
         stem = Path(declaration.at.file).stem
         return stem if stem in order else ""
 
     placed = [
-        d if isinstance(d, Drop) else replace(d, section=section_of(d)) for d in record.declared
+        d if isinstance(d, Instruction) else replace(d, section=section_of(d))
+        for d in record.declared
     ]
     placed.sort(key=lambda declaration: ["", *order].index(section_of(declaration)))
     untitled = [Section("")] if any(not section_of(d) for d in placed) else []
@@ -252,7 +258,7 @@ def _run(
 
 
 def _refuse_hiding(
-    module: ModuleType, reserved: Container[str], declared: Sequence[Component | Drop]
+    module: ModuleType, reserved: Container[str], declared: Sequence[Component | Instruction]
 ) -> None:
     """`co2_price = 100`, or `Cost += x`, would change nothing in the model."""
     names = {c.name for c in declared if isinstance(c, Component)}

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from dieter_dsl.errors import Fault, ModelError, suggest
 from dieter_dsl.language import components as parts
-from dieter_dsl.language import tree
+from dieter_dsl.language import indexing, tree
 from dieter_dsl.language.components import Component, Dimension, Section, Variant
 from dieter_dsl.language.declarations import handle_of
 from dieter_dsl.language.tracing import notebook
@@ -29,6 +29,16 @@ class Model:
     variants: tuple[Variant, ...] = ()
     base: Model | None = None
     """The model before its variants."""
+    unindexed: Model | None = None
+    """If a variant adds an index, the model without it. It tells names and sets, not meanings."""
+
+    @property
+    def as_written(self) -> Model:
+        return self.unindexed or self
+
+    @property
+    def added_indices(self) -> list[parts.AddedIndex]:
+        return indexing.added_indices(self.variants)
 
     @property
     def name(self) -> str:
@@ -83,13 +93,16 @@ class Model:
 
 
 def assemble(
-    heading: Section, sections: Sequence[Section], declared: Iterable[Component | parts.Drop]
+    heading: Section, sections: Sequence[Section], declared: Iterable[Component | parts.Instruction]
 ) -> Model:
     """A model from its own declarations."""
     components: dict[str, Component] = {}
     faults = []
     for c in declared:
-        if isinstance(c, parts.Drop) or c.replaces:
+        if isinstance(c, parts.AddedIndex):
+            fix = "move it, with its set, to a file of its own, and give that with --variant."
+            faults.append(c.at.fault("only a variant can add an index.", fix))
+        elif isinstance(c, parts.Drop) or c.replaces:
             fix = "edit the declaration itself, or give this file with --variant."
             faults.append(c.at.fault("only a variant can drop or replace a component.", fix))
         elif c.name in components:
@@ -107,7 +120,7 @@ def vary(model: Model, variants: Sequence[Variant]) -> Model:
     changed_by: dict[str, tuple[Variant, tree.Location]] = {}
     dropped: dict[str, str] = {}
     faults = []
-    changes = [(variant, change) for variant in variants for change in variant.changes]
+    changes = [(v, c) for v in variants for c in v.changes if not isinstance(c, parts.AddedIndex)]
     # Additions go first, so that one variant can replace or drop what another one adds.
     for variant, change in sorted(changes, key=lambda pair: _alters(pair[1])):
         for name in change.names if isinstance(change, parts.Drop) else (change.name,):
@@ -227,4 +240,20 @@ def _finish(model: Model, faults: list[Fault]) -> Model:
         faults.append(extra.at.fault(what, "make one an @expression, or drop it in the variant."))
     if faults:
         raise ModelError(*faults)
+    return _indexed(model, components) if model.added_indices else _checked(model, components)
+
+
+def _checked(model: Model, components: Mapping[str, Component]) -> Model:
     return replace(model, components=components, signatures=validate(components))
+
+
+def _indexed(model: Model, components: Mapping[str, Component]) -> Model:
+    """Indices are added last, so that the other variants need not know of them."""
+    for index in (indices := model.added_indices):
+        indexing.check_names(index, components)
+    components = indexing.weight_checks(indices, components) | dict(components)
+    written = _checked(model, indexing.without_written_members(components))
+    # An objective that a variant has made an expression is still the total over the members.
+    totals = [c.name for m in (model, model.base or model) for c in m.all(parts.ObjectiveDef)]
+    indexed = indexing.with_indices(components, written.signatures, indices, totals)
+    return _checked(replace(model, unindexed=written), indexed)

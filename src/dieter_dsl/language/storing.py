@@ -57,11 +57,12 @@ def to_plain(model: Model) -> dict[str, Any]:
         "components": _encode(list(model.components.values())),
         "variants": _encode(model.variants),
         "base": to_plain(model.base) if model.base else None,
-    }
+    } | ({"unindexed": _encode([*model.unindexed.components.values()])} if model.unindexed else {})
 
 
 def from_plain(plain: dict[str, Any]) -> Model:
     declared = {component.name: component for component in _decode(plain["components"])}
+    written = plain.get("unindexed")
     return Model(
         heading=_decode(plain["heading"]),
         sections=_decode(plain["sections"]),
@@ -69,6 +70,7 @@ def from_plain(plain: dict[str, Any]) -> Model:
         signatures=validate(declared),
         variants=_decode(plain["variants"]),
         base=from_plain(plain["base"]) if plain["base"] else None,
+        unindexed=written and from_plain(plain | {"components": written, "unindexed": None}),
     )
 
 

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 
 from dieter_dsl import display
 from dieter_dsl.errors import ModelError
-from dieter_dsl.language.components import Component, Drop
+from dieter_dsl.language.components import Component, Instruction
 from dieter_dsl.language.tree import Location
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__))
@@ -28,7 +28,7 @@ class Recording:
     """The declarations of the files being loaded, and what a variant among them builds on."""
 
     base: dict[str, Component] | None = None
-    declared: list[Component | Drop] = field(default_factory=list)
+    declared: list[Component | Instruction] = field(default_factory=list)
 
 
 recording: ContextVar[Recording | None] = ContextVar("recording", default=None)
@@ -44,9 +44,14 @@ def holding(variable: ContextVar[Held], value: Held) -> Iterator[None]:
         variable.reset(token)
 
 
-def record(declaration: Component | Drop) -> None:
+def record(declaration: Component | Instruction) -> None:
     if active := recording.get():
         active.declared.append(declaration)
+
+
+def is_in_variant() -> bool:
+    active = recording.get()
+    return active is not None and active.base is not None
 
 
 def notebook() -> Any:

@@ -12,6 +12,7 @@ from dieter_dsl.language import Model, load_model
 from dieter_dsl.language.components import Component
 from dieter_dsl.language.loading import FilePath
 from dieter_dsl.typeset import elements, output
+from dieter_dsl.typeset.added_indices import index_lines
 from dieter_dsl.typeset.html import CSS
 from dieter_dsl.typeset.nomenclature import (
     formulation,
@@ -59,21 +60,31 @@ def diff(old: Model | FilePath, new: Model | FilePath) -> Diff:
     >>> "CarbonBudget" in [change.name for change in changes.added]
     True
     """
-    old, new, changed = load_model(old), load_model(new), []
+    old, new, changed, indexed = load_model(old), load_model(new), [], []
     for name, c in new.components.items():
         if name in old:
-            before, after = properties_of(old.components[name], old), properties_of(c, new)
-            if properties := tuple(a for a in before | after if before.get(a) != after.get(a)):
-                changed.append(Change(name, old.components[name], c, properties))
+            earlier = old.components[name]
+            if c.added != earlier.added and not _differing(name, old.as_written, new.as_written):
+                indexed.append(Change(name, earlier, c, ("domain",)))
+            elif properties := _differing(name, old, new):
+                changed.append(Change(name, earlier, c, properties))
     added = [Change(name, None, c) for name, c in new.components.items() if name not in old]
     removed = [Change(name, c, None) for name, c in old.components.items() if name not in new]
-    return Diff(old, new, tuple(added), tuple(removed), tuple(changed))
+    return Diff(old, new, tuple(added), tuple(removed), tuple(changed), tuple(indexed))
+
+
+def _differing(name: str, old: Model, new: Model) -> tuple[str, ...]:
+    if name not in old or name not in new:
+        return ("kind",)
+    before, after = (properties_of(model.components[name], model) for model in (old, new))
+    return tuple(key for key in before | after if before.get(key) != after.get(key))
 
 
 @dataclass(frozen=True, repr=False)
 class Diff:
     """The components that were `added`, `removed` and `changed`. Get one from `diff`.
 
+    Those that only gain or lose an added index are in `indexed`, and are told of in a sentence.
     It is true if anything differs, and prints as text.
 
     >>> from dieter_dsl import diff
@@ -86,9 +97,10 @@ class Diff:
     added: tuple[Change, ...]
     removed: tuple[Change, ...]
     changed: tuple[Change, ...]
+    indexed: tuple[Change, ...] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.added or self.removed or self.changed)
+        return bool(self.added or self.removed or self.changed or self.indexed)
 
     def __repr__(self) -> str:
         return self.document("text").rstrip()
@@ -122,8 +134,12 @@ class Diff:
         return before, properties_of(change.new, self.new) if change.new else {}
 
     def _lines(self) -> Iterator[str]:
-        counts = ", ".join(f"{len(changes)} {verb}" for verb, changes in self._groups())
-        yield f"{self._title()}: {counts}" if self else _SAME
+        counts = [f"{len(changes)} {verb}" for verb, changes in self._groups()]
+        counts += [f"{len(self.indexed)} changed by an index alone"] if self.indexed else []
+        yield f"{self._title()}: {', '.join(counts)}" if self else _SAME
+        for line in index_lines(self.old, self.new):
+            words = "".join(s.text if isinstance(s, elements.Code) else str(s) for s in line)
+            yield from ["", *textwrap.wrap(words, _TEXT_WIDTH)]
         for verb, changes in self._groups():
             for change in changes:
                 c = change.component
@@ -150,6 +166,7 @@ class Diff:
             if section.title:
                 about = f": {elements.sentence(section.title)} {section.doc}"
                 yield elements.Paragraph([elements.Code(section.name), about])
+        yield from map(elements.Paragraph, index_lines(self.old, self.new))
         old, new = writer_for(self.old.components), writer_for(self.new.components)
         shown = {c.name for model in (self.old, self.new) for c in formulation(model)}
         for verb, changes in self._groups():

@@ -82,6 +82,14 @@ def paragraphs(text: str) -> list[Paragraph]:
     return [Paragraph([part]) for part in re.split(r"\n\s*\n", text) if part.strip()]
 
 
+def series(items: Sequence[Line]) -> list[Span]:
+    """a, b and c."""
+    spans = list(items[0])
+    for place, item in enumerate(items[1:], 2):
+        spans += [" and " if place == len(items) else ", ", *item]
+    return spans
+
+
 def sentence(text: str) -> str:
     text = " ".join(text.split())
     return text if not text or text[-1] in ".!?:" else f"{text}."

@@ -8,6 +8,7 @@ from dieter_dsl.language import Model
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.components import Component, Variant
 from dieter_dsl.language.units import units_of
+from dieter_dsl.typeset.added_indices import holders, index_line
 from dieter_dsl.typeset.elements import (
     Caption,
     Code,
@@ -20,6 +21,7 @@ from dieter_dsl.typeset.elements import (
     Span,
     paragraphs,
     sentence,
+    series,
 )
 from dieter_dsl.typeset.nomenclature import (
     Nomenclature,
@@ -49,7 +51,7 @@ class Paper:
         yield from paragraphs(model.heading.doc)
         if names := [variant.name for variant in model.variants]:
             lead = f"This is the model with the {'variants' if len(names) > 1 else 'variant'} "
-            yield Paragraph([lead, *_series([[Code(n)] for n in names]), ". Changes are marked."])
+            yield Paragraph([lead, *series([[Code(n)] for n in names]), ". Changes are marked."])
         yield from Nomenclature(model, self.writer).elements()
         base = model.base or model
         for section in base.sections:
@@ -115,10 +117,12 @@ class Paper:
             "removes": [[Code(name)] for name in drops],
             "adds": [self._cited(c) for c in own if c.name not in base],
         }
-        sentences = [
-            [f"It {verb} ", *_series(items), ". "] for verb, items in done.items() if items
-        ]
+        sentences = [[f"It {verb} ", *series(items), ". "] for verb, items in done.items() if items]
         yield Paragraph([span for line in sentences for span in line])
+        added = {c.over for c in variant.changes if isinstance(c, parts.AddedIndex)}
+        for index in (index for index in self.model.added_indices if index.over in added):
+            gained = holders(self.model, index)
+            yield Paragraph(index_line(self.model, index, gained, "gain", is_whole=True))
         yield from self._entries([c for c in own if c.name not in base])
 
     def _cited(self, c: Component) -> Line:
@@ -135,11 +139,3 @@ class Paper:
             yield Heading("Reported figures")
             yield Paragraph(["These headline figures are worked out from the solution."])
             yield without_empty_columns(["Name", "Meaning", "Unit"], rows)
-
-
-def _series(items: Sequence[Line]) -> list[Span]:
-    """a, b and c."""
-    spans = list(items[0])
-    for place, item in enumerate(items[1:], 2):
-        spans += [" and " if place == len(items) else ", ", *item]
-    return spans
