@@ -45,7 +45,7 @@ def for_all_members(cells: Cells, reading: Reading, coder: Coder) -> Cells:
         column_keys=np.hstack(headed),
         headings=region.headings * copies,
     )
-    numbers, refused = (np.tile(array, (copies, 1)) for array in (cells.numbers, cells.refused))
+    numbers, refused = np.tile(cells.numbers, (copies, 1)), np.tile(cells.refused, (copies, 1))
     return Cells(region, numbers, refused, cells.overrides)
 
 
