@@ -27,6 +27,12 @@ def ArcCapacity(n_F, n_T):
     return TransferCapacity[n_F, n_T] + N_IC_EXP[n_F, n_T] + CapAdd_N_IC_EXP[n_F, n_T]
 
 
+@expression(Arcs, Hours, tex=r"\bar{F}^{\text{step}}")
+def ArcStepLimit(n_F, n_T, h):
+    """The most that an arc carries in a step."""
+    return time_ratio * ArcCapacity[n_F, n_T]
+
+
 @constraint(Arcs_From, Hours)
 def FlowEnergyReflex(n_F, n_T, h):
     """A flow one way is a negative flow the other way."""
@@ -36,7 +42,7 @@ def FlowEnergyReflex(n_F, n_T, h):
 @constraint(Arcs, Hours)
 def FlowEnergyUpperBound(n_F, n_T, h):
     """A flow is limited by its arc's capacity."""
-    return FLOW[n_F, n_T, h] <= time_ratio * ArcCapacity[n_F, n_T]
+    return FLOW[n_F, n_T, h] <= ArcStepLimit[n_F, n_T, h]
 
 
 @constraint(Arcs_From)

@@ -7,6 +7,8 @@ units are not checked. Each gas store takes and gives the hydrogen of every node
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Formulation"
+
 
 @constraint(
     Nodes_RampingTechs, Hours2, where=given(MaxRampUpPerHour), check_units=False, replace=True

@@ -3,6 +3,8 @@
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Stores"
+
 
 @constraint(Nodes_Storages, replace=True)
 def StorageLevelStart(n, sto):

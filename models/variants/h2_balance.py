@@ -7,6 +7,8 @@ and no store at its node buys its fuel, as in the base model.
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Stores"
+
 H2Nodes = Set((n for n, t in Nodes_H2),
     tex=r"\mathcal{N}^{\text{H2}}", doc="Nodes with hydrogen plant")
 SteadyH2Share = Parameter(default=0, within=(0, 1),

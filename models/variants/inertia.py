@@ -7,6 +7,8 @@ spins all the time.
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Network"
+
 Machines = Set(Nodes_Dispatch | Nodes_Storages | Nodes_G2P | Nodes_SynCons,
     tex=r"\mathcal{P}^{\text{rot}}", doc="Plant that may be synchronous")
 InertiaConstant = Parameter(Machines, default=0, within=(0, None), unit="s",

@@ -6,6 +6,8 @@ A flow is measured where it is sent, and the zone that receives it bears the los
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Network"
+
 LineLoss = Parameter(Arcs, default=0, within=(0, 1),
     tex=r"\lambda", doc="Share of a flow that is lost")
 FlatLossFactor = Parameter(column="loss_factor_tx", default=1, within=(0, None),

@@ -6,6 +6,8 @@ The gain is paid for with the link, and does not count towards ExpansionLimit_RE
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Network"
+
 REZones_Arcs = Set(REZones, Arcs, table="rez_arcs", optional=True,
     tex=r"\mathcal{M}^{\text{link}}",
     doc="Each renewable energy zone with the links that serve it, in one direction")

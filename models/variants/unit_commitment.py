@@ -7,6 +7,8 @@ are on. The steps repeat through the year, so the first follows the last.
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Plants"
+
 UnitSize = Parameter(Nodes_Dispatch, within=(0, None), unit="MW", tex="u", doc="Size of one unit")
 
 

@@ -3,6 +3,8 @@
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Demand"
+
 G_INF = Variable(DemandZones, Hours, lower=0, unit="MWh",
     tex=r"G^{\text{INF}}", doc="Unserved energy")
 ValueOfLostLoad = Parameter(default=15000, within=(0, None), unit="currency/MWh",

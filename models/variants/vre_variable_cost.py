@@ -3,6 +3,8 @@
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Plants"
+
 
 @expression(Hours, replace=True)
 def GenerationCost(h):

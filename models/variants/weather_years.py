@@ -3,6 +3,8 @@
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Planning"
+
 WeatherYears = Set(table="weather", key="Weather", index="y", doc="Weather years")
 Probability = Parameter(WeatherYears, default=1 / size(WeatherYears), within=(0, 1), tex=r"\pi")
 

@@ -5,17 +5,18 @@ from dieter_dsl.cli.running import print_json
 
 
 def variants(as_json: flags.AsJson = False) -> None:
-    """List the shipped variants of DIETER."""
-    from dieter_dsl.language.loading import shipped_variants, summary_of
+    """List the shipped variants of DIETER, by topic."""
+    from dieter_dsl.language.front_matter import summary_of, topic_of
+    from dieter_dsl.language.loading import shipped_variants
 
-    paths = shipped_variants()
+    entries = [
+        {"name": name, "topic": topic_of(path), "description": summary_of(path), "path": str(path)}
+        for name, path in shipped_variants().items()
+    ]
     if as_json:
-        entries = [
-            {"name": name, "description": summary_of(path), "path": str(path)}
-            for name, path in paths.items()
-        ]
         print_json({"status": "ok", "variants": entries})
         return
-    width = max(map(len, paths), default=0)
-    for name, path in paths.items():
-        print(f"{name:{width}}  {summary_of(path)}")
+    names = max(len(entry["name"]) for entry in entries)
+    topics = max(len(entry["topic"]) for entry in entries)
+    for entry in sorted(entries, key=lambda entry: entry["topic"]):
+        print(f"{entry['name']:{names}}  {entry['topic']:{topics}}  {entry['description']}")

@@ -213,6 +213,8 @@ class Section:
 class Variant:
     section: Section
     changes: tuple[Component | Instruction, ...]
+    excludes: tuple[tuple[str, str], ...] = ()
+    """The variants that it cannot be combined with, each with the reason."""
 
     @property
     def name(self) -> str:

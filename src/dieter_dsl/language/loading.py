@@ -23,6 +23,7 @@ from typing import Any
 from dieter_dsl.errors import DieterError, Fault, ModelError, nearest, suggest
 from dieter_dsl.language.components import Component, Instruction, Section, Variant
 from dieter_dsl.language.declarations import handle_of
+from dieter_dsl.language.front_matter import exclusions_of, refuse_excluded
 from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.lost_rows import lost_rows
 from dieter_dsl.language.model import Model, assemble, vary
@@ -96,6 +97,7 @@ def load_model(
     if twice := next((name for name in names if names.count(name) > 1), None):
         what = f"two variants are named {twice}."
         raise ModelError(Fault("", what, "give each once, or rename one file."))
+    refuse_excluded([*model.variants, *loaded])
     return vary(model, loaded) if loaded else model
 
 
@@ -151,9 +153,11 @@ def _variant(source: Any, name: str, model: Model, others: Iterable[Variant]) ->
     added = {c.name: c for other in others for c in other.changes if isinstance(c, Component)}
     base = added | dict(model.as_written.components)
     record = Recording(base=base)
+    excludes: tuple[tuple[str, str], ...] = ()
     if isinstance(source, str | os.PathLike):
         path = _find(source, "variant", shipped_variants())
         heading, _, declared = _run(path, record, reserved=model.components)
+        excludes = exclusions_of(path)
     elif isinstance(source, FunctionType):
         with holding(recording, record), _faults_of(Path(source.__code__.co_filename)):
             source(_Base())
@@ -167,7 +171,7 @@ def _variant(source: Any, name: str, model: Model, others: Iterable[Variant]) ->
         raise ModelError(Fault("", f"a {type(source).__name__} is not a variant.", fix))
     if not declared:
         raise ModelError(Fault(heading.name, "this variant declares and drops nothing."))
-    return Variant(heading, tuple(declared))
+    return Variant(heading, tuple(declared), excludes)
 
 
 def _new_in(source: Declarations, base: Mapping[str, Component]) -> list[Component | Instruction]:
@@ -186,13 +190,6 @@ def _new_in(source: Declarations, base: Mapping[str, Component]) -> list[Compone
         if c.name not in base or (c.replaces and not c.variant)
     ]
     return [c for c in (*used, *listed) if isinstance(c, Instruction) or c != base.get(c.name)]
-
-
-def summary_of(path: Path) -> str:
-    """The first line of a model's or variant's docstring, without running it."""
-    file = path / "__init__.py" if path.is_dir() else path
-    doc = ast.get_docstring(ast.parse(file.read_bytes())) if file.exists() else None
-    return (doc or "").partition("\n")[0]
 
 
 def _gathered(
@@ -329,7 +326,8 @@ def _faults_of(path: Path) -> Iterator[None]:
 def declared_by_variant(name: str) -> str:
     """A remedy for a missing name, if a shipped variant declares it."""
     for variant, path in shipped_variants().items():
-        for node in ast.parse(path.read_bytes()).body if path.is_file() else ():
+        files = sorted(path.glob("*.py")) if path.is_dir() else [path]
+        for node in (node for file in files for node in ast.parse(file.read_bytes()).body):
             text = ast.unparse(node)
             if re.search(rf"^(def {name}\(|{name} = )", text, re.M) and "replace=True" not in text:
                 return f"the shipped variant {variant} declares it; give that variant too."

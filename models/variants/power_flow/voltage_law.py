@@ -1,0 +1,80 @@
+"""Kirchhoff's voltage law.
+
+A flow follows the difference of the voltage angles at its ends. Only differences count, so islands
+need no reference. An arc or a line without a reactance is controlled, as a DC link is.
+"""
+
+from dieter_dsl import *
+from dieter_dsl.base import *
+
+from .lines import *
+
+ArcReactance = Parameter(Arcs, column="Reactance", tex=r"x^{\text{arc}}", doc="Reactance of an arc")
+LineReactance = Parameter(Lines, column="Reactance",
+    tex=r"x^{\text{line}}", doc="Reactance of a line")
+
+ANGLE = Variable(TxZones, Hours, unit="MWh",
+    tex=r"\theta", doc="Voltage angle, as the flow that it drives through the mean reactance")
+
+
+@subset(Arcs_From, tex=r"\mathcal{A}^{\text{AC}}")
+def Arcs_AC(n_F, n_T):
+    """Links that obey the voltage law, each in one direction."""
+    return given(ArcReactance[n_F, n_T])
+
+
+@subset(Lines, tex=r"\mathcal{L}^{\text{AC}}")
+def Lines_AC(n_F, n_T, k):
+    """Lines that obey the voltage law."""
+    return given(LineReactance[n_F, n_T, k])
+
+
+@parameter(tex=r"\bar{x}")
+def MeanReactance():
+    """The mean reactance. Dividing by it keeps the rows well scaled in any unit."""
+    total = (
+        Sum(abs(ArcReactance[a, b]) for a, b in Arcs_AC)
+        + Sum(abs(LineReactance[a, b, k]) for a, b, k in Lines_AC)
+    )
+    return cases((total > 0, total / (size(Arcs_AC) + size(Lines_AC))), otherwise=1)
+
+
+@constraint(Arcs_AC, Hours)
+def ArcVoltageLaw(n_F, n_T, h):
+    """An arc's flow follows the angles at its ends."""
+    reactance = ArcReactance[n_F, n_T] / MeanReactance
+    return reactance * FLOW[n_F, n_T, h] == ANGLE[n_F, h] - ANGLE[n_T, h]
+
+
+@constraint(Lines_AC, Hours)
+def LineVoltageLaw(n_F, n_T, k, h):
+    """So does a line's, which shares a flow among parallel lines."""
+    reactance = LineReactance[n_F, n_T, k] / MeanReactance
+    return reactance * LINE_FLOW[n_F, n_T, k, h] == ANGLE[n_F, h] - ANGLE[n_T, h]
+
+
+@check(Arcs, where=lambda n_F, n_T: Arcs.has(n_T, n_F) & given(ArcReactance[n_T, n_F]))
+def ReactanceIsPaired(n_F, n_T):
+    """The arc from {n_F} to {n_T} does not have the Reactance of its reverse.
+
+    Give the same one in both directions.
+    """
+    return given(ArcReactance[n_F, n_T]) & (ArcReactance[n_F, n_T] == ArcReactance[n_T, n_F])
+
+
+@check(Arcs_AC)
+def ReactanceIsOnLines(n_F, n_T):
+    """The arc from {n_F} to {n_T} is made of lines, but has a Reactance of its own.
+
+    Give each of its lines a Reactance, and the arc none.
+    """
+    return ~Arcs_Lined.has(n_F, n_T)
+
+
+@check(warn=True)
+def SomeArcHasReactance():
+    """There are no lines and no arc has a Reactance, so the variant power_flow changes nothing.
+
+    Add that column to arcs, or the table lines.
+    """
+    return size(Arcs_AC) + size(Lines) > 0
