@@ -13,16 +13,20 @@ from dieter_dsl.data.layout import Layout, Reading
 from dieter_dsl.data.members import Coder
 from dieter_dsl.data.rows import Cells
 from dieter_dsl.data.settings import Setting
-from dieter_dsl.data.table import Table, listed, same_name
+from dieter_dsl.data.table import listed, same_name
 from dieter_dsl.language.components import InputDef
 
 
-def with_added_keys(reading: Reading, table: Table, layout: Layout) -> Reading:
+def with_added_keys(
+    reading: Reading, headings: Sequence[str], unlabelled: int, layout: Layout
+) -> Reading:
     """The reading, with a key in front for each added index that the table has a column for."""
     c = reading.component
+    if not c.added:
+        return reading
     added = [key for key in layout.keys(c.name)[: len(c.added)] if key not in reading.keys]
-    if table.unlabelled != len(added) + len(reading.keys):
-        added = [key for key in added if any(same_name(h, key.headings) for h in table.headings)]
+    if unlabelled != len(added) + len(reading.keys):
+        added = [key for key in added if any(same_name(h, key.headings) for h in headings)]
     return replace(reading, keys=(*added, *reading.keys))
 
 

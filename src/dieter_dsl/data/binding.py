@@ -9,19 +9,21 @@ from dataclasses import replace
 import numpy as np
 
 from dieter_dsl.data.added_keys import for_all_members, with_added_keys, with_setting
-from dieter_dsl.data.case import Case, Codes, Origin, Values
-from dieter_dsl.data.columns import Columns, match_columns, warn_of_unused
+from dieter_dsl.data.case import Case, Codes, Entry, Origin, Values
+from dieter_dsl.data.columns import Columns, is_named_after, match_columns, warn_of_unused
 from dieter_dsl.data.files import SETTINGS_FILE
 from dieter_dsl.data.layout import Readable, Reading
 from dieter_dsl.data.members import Coder
 from dieter_dsl.data.origins import FixedOrigin, TableOrigin
-from dieter_dsl.data.parameters import gather
+from dieter_dsl.data.parameters import gather, given_keys
 from dieter_dsl.data.rows import Cells, Rows
 from dieter_dsl.data.settings import Setting, bind_settings
+from dieter_dsl.data.step_settings import settings_from_steps
 from dieter_dsl.data.supplied import Supplied
-from dieter_dsl.data.table import Table, cell_place
+from dieter_dsl.data.table import Table, cell_place, listed
 from dieter_dsl.data.unlabelled import labelled
 from dieter_dsl.errors import Fault
+from dieter_dsl.language import tree
 from dieter_dsl.language.components import BaseSetDef, InputDef, RelationDef
 from dieter_dsl.packing import grouped
 
@@ -35,10 +37,14 @@ class CaseReader:
         self.homes = self._homes()
         self.coder = Coder(self.layout, self.homes, self.findings)
         self.rows = {name: Rows(columns, self.coder) for name, columns in self.columns.items()}
+        self.origins: dict[str, Origin] = {
+            name: FixedOrigin(str(c.at)) for name, c in self.layout.base_sets.items()
+        }
+        self.entries: list[Entry] = []
 
     def _match(self, name: str, table: Table) -> Columns:
         readings = [
-            with_added_keys(r, table, self.layout) if r.component.added else r
+            with_added_keys(r, table.headings, table.unlabelled, self.layout)
             for r in self.layout.readings(name)
             if isinstance(r.component, InputDef) or self._home_of(r.component) == name
         ]
@@ -100,46 +106,90 @@ class CaseReader:
         return cell_place(tables, None, c.column if isinstance(c, InputDef) else None)
 
     def case(self) -> Case:
-        origins: dict[str, Origin] = {
-            name: FixedOrigin(str(c.at)) for name, c in self.layout.base_sets.items()
-        }
-        relations: dict[str, Codes] = {}
-        for c in self.layout.readable.values():
-            if not isinstance(c, InputDef):
-                heading = c.key if isinstance(c, BaseSetDef) else ""
-                regions = tuple(
-                    rows.region(reading, heading) for rows, reading in self._readings(c)
-                )
-                origins[c.name] = TableOrigin(regions, self._expected(c))
-                if isinstance(c, RelationDef):
-                    keys = (
-                        regions[0].row_keys if regions else np.zeros((0, len(c.indices)), np.int32)
-                    )
-                    relations[c.name] = keys.take(grouped(keys)[0], axis=0)
+        relations = self._relations()
         self._label_arrays(relations)
-        parameters = {}
-        for c in self.layout.readable.values():
-            if isinstance(c, InputDef):
-                cells = self._cells(c)
-                origins[c.name] = TableOrigin(tuple(x.region for x in cells), self._expected(c))
-                parameters[c.name] = gather(self._whole(c), cells, origins[c.name], self.coder)
+        settings = bind_settings(self.supplied.settings, self.coder)
+        settings |= settings_from_steps(settings, self.coder)
+        defaults = self._defaults(settings)
+        parameters = {
+            c.name: self._parameter(c, defaults.get(c.name))
+            for c in self.layout.readable.values()
+            if isinstance(c, InputDef)
+        }
         for columns in self.columns.values():
             warn_of_unused(columns, self.layout, self.findings)
-        settings = self._settings()
         for name, c in self.layout.settings.items():
-            given = settings.get(name)
-            if c.added:
-                parameters[c.name] = with_setting(c, parameters[c.name], given, self.coder)
+            parameters[c.name] = self._setting(c, settings.get(name), parameters.get(c.name))
+        return Case(
+            self.coder.members,
+            relations,
+            parameters,
+            self.origins,
+            settings={name: setting.shown for name, setting in settings.items()},
+            defaults=defaults,
+            entries=tuple(self.entries),
+        )
+
+    def _relations(self) -> dict[str, Codes]:
+        relations = {}
+        for c in self.layout.readable.values():
+            if isinstance(c, InputDef):
                 continue
-            numbers = np.array(
-                [given.number] if given and not math.isnan(given.number) else [], float
-            )
-            parameters[c.name] = Values(np.zeros((len(numbers), 0), np.int32), numbers)
-            origins[c.name] = FixedOrigin(
-                given.place if given else f"{SETTINGS_FILE}, setting {name}"
-            )
-        shown = {name: setting.shown for name, setting in settings.items()}
-        return Case(self.coder.members, relations, parameters, origins, settings=shown)
+            heading = c.key if isinstance(c, BaseSetDef) else ""
+            regions = tuple(rows.region(reading, heading) for rows, reading in self._readings(c))
+            self.origins[c.name] = TableOrigin(regions, self._expected(c))
+            self.entries += [Entry(c.name, r.table, "table") for r in regions if len(r.rows)]
+            if isinstance(c, RelationDef):
+                keys = regions[0].row_keys if regions else np.zeros((0, len(c.indices)), np.int32)
+                relations[c.name] = keys.take(grouped(keys)[0], axis=0)
+        return relations
+
+    def _defaults(self, settings: Mapping[str, Setting]) -> dict[str, float]:
+        defaults = {}
+        for name, setting in settings.items():
+            if (c := self.layout.with_default(name)) and not math.isnan(setting.number):
+                defaults[c.name] = setting.number
+                self.entries.append(Entry(c.name, setting.place, "default"))
+        return defaults
+
+    def _parameter(self, c: InputDef, default: float | None) -> Values:
+        sources = self._cells(c)
+        origin = TableOrigin(tuple(cells.region for cells in sources), self._expected(c))
+        self.origins[c.name] = origin
+        filled = [cells for cells in sources if not np.isnan(cells.numbers).all()]
+        for cells in filled:
+            keys = given_keys(cells) if len(filled) > 1 else None
+            self.entries.append(Entry(c.name, cells.region.table, "column", keys))
+        if not filled and not any(cells.refused.any() for cells in sources):
+            self._refuse_valueless(c)
+        whole = self._whole(c if default is None else replace(c, default=tree.Number(default)))
+        return gather(whole, sources, origin, self.coder)
+
+    def _refuse_valueless(self, c: InputDef) -> None:
+        """Rows in a table named after a parameter are there to give it values."""
+        for rows, reading in self._readings(c):
+            table, columns = rows.table, rows.columns
+            is_wide = any(key.name not in columns.known for key in reading.keys)
+            has_no_series = is_wide and not columns.spread
+            if (
+                is_named_after(reading)
+                and len(table.rows)
+                and not (table.overrides or has_no_series)
+            ):
+                what = f"this table is named after the parameter {c.name}, but gives it no value."
+                has = listed(table.headings)
+                fix = f"give them in a column {c.column} or Value. Its columns are {has}."
+                self.findings.error(table.place, what, fix)
+
+    def _setting(self, c: InputDef, given: Setting | None, by_member: Values | None) -> Values:
+        if given and not given.is_inferred:
+            self.entries.append(Entry(c.name, given.place, "setting"))
+        if by_member:
+            return with_setting(c, by_member, given, self.coder)
+        place = given.place if given else f"{SETTINGS_FILE}, setting {c.column}"
+        self.origins[c.name] = FixedOrigin(place)
+        numbers = np.array([given.number] if given and not math.isnan(given.number) else [], float)
+        return Values(np.zeros((len(numbers), 0), np.int32), numbers)
 
     def _whole(self, c: InputDef) -> InputDef:
         """With any added indices."""
@@ -168,28 +218,3 @@ class CaseReader:
             table = labelled(c, value, place, lists, relations, self.coder)
             table.overrides = overrides
             self.rows[name] = Rows(self._match(name, table), self.coder)
-
-    def _settings(self) -> dict[str, Setting]:
-        """Timestamps set the length of a step, or must agree with it."""
-        settings = bind_settings(self.supplied.settings, self.coder)
-        for name, (spacing, are_times) in self.coder.spacing.items():
-            step = self.layout.base_sets[name].step
-            c = next(c for c in self.layout.settings.values() if step and c.name == step.name)
-            place = self.homes[name].table.place
-            if are_times:
-                settings.setdefault(c.column, Setting(spacing, spacing, place))
-            given = settings.get(c.column)
-            if given and are_times and abs(given.number - spacing) > 1e-3 * spacing:
-                self.findings.error(
-                    given.place,
-                    f"{c.column} is {given.number:g}, but the times in {place} are "
-                    f"{spacing:g} h apart.",
-                    f"set it to {spacing:g}, or leave it out; for longer steps use --resolution.",
-                )
-            elif not given and spacing != 1:
-                self.findings.warn(
-                    place,
-                    f"the steps are numbered {spacing:g} apart, but {c.column} is not set.",
-                    f"set {c.column} to the hours in one step; only timestamps set it themselves.",
-                )
-        return settings

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from dieter_dsl.errors import Fault
+from dieter_dsl.language import tree
+from dieter_dsl.language.components import InputDef
 
 Codes = NDArray[np.int32]
 
@@ -55,6 +57,17 @@ class Values:
         return self.numbers.ndim == 2
 
 
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """Something that was given for a set or a parameter, and so is meant to have an effect."""
+
+    name: str
+    place: str
+    kind: Literal["setting", "default", "column", "table", "change"]
+    keys: Codes | None = None
+    """The tuples that it gives, if others give some too."""
+
+
 @dataclass(frozen=True)
 class Case:
     """The data for one model. Make one with `load_case`.
@@ -78,3 +91,11 @@ class Case:
     warnings: tuple[Fault, ...] = ()
     faults: tuple[Fault, ...] = ()
     """Errors that left the rest readable. The compiler adds its own, and then refuses the case."""
+    defaults: Mapping[str, float] = field(default_factory=dict)
+    """For some parameters, the value that the case gives wherever its tables give none."""
+    entries: tuple[Entry, ...] = ()
+
+    def default_of(self, parameter: InputDef) -> tree.Node | None:
+        """The case's default, or else the model's."""
+        own = self.defaults.get(parameter.name)
+        return parameter.default if own is None else tree.Number(own)

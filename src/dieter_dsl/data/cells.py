@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from dieter_dsl.data.table import Decimal
+from dieter_dsl.errors import Fault
 from dieter_dsl.language.components import InputDef
 
 Numbers = NDArray[np.float64]
@@ -23,6 +24,7 @@ _IN_DOUBT = {
     "unknown": r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$",
     "likely .": r"^[+-]?[1-9]\d{0,2},\d{3}$",
 }
+_CALCULATE = "type the value; or open the file in a spreadsheet and save it, to work it out."
 _FLAGS = {
     **dict.fromkeys(["true", "t", "yes", "y", "wahr", "ja", "vrai", "oui"], 1.0),
     **dict.fromkeys(["false", "f", "no", "n", "falsch", "nein", "faux", "non"], 0.0),
@@ -117,7 +119,8 @@ def values_of(column: pl.Series, c: InputDef, decimal: Decimal) -> tuple[Numbers
 def objection(text: str, number: float, c: InputDef, decimal: Decimal) -> tuple[str, str]:
     """What is wrong with a cell that `values_of` refused, and the remedy."""
     if c.kind == "flag":
-        return f"{c.column} is {text!r}, which is neither true nor false.", "write 1 or 0."
+        fix = _CALCULATE if text.startswith("=") else "write 1 or 0."
+        return f"{c.column} is {text!r}, which is neither true nor false.", fix
     if np.isnan(number):
         return _not_a_number(text, c, decimal)
     low, high = c.within
@@ -138,6 +141,10 @@ def objection(text: str, number: float, c: InputDef, decimal: Decimal) -> tuple[
     return f"{c.column} is {text}, but must be {allowed}.", fix + "."
 
 
+def uncalculated(where: str, formula: str) -> Fault:
+    return Fault(where, f"the formula {formula} was never calculated.", _CALCULATE)
+
+
 def _not_a_number(text: str, c: InputDef, decimal: Decimal) -> tuple[str, str]:
     cell = pl.Series([text])
     point, comma = numbers_of(cell, ".")[0][0], numbers_of(cell, ",")[0][0]
@@ -150,7 +157,7 @@ def _not_a_number(text: str, c: InputDef, decimal: Decimal) -> tuple[str, str]:
         return what, f"write {np.fmax(point, comma):.15g}".replace(".", decimal[-1]) + "."
     fix = "write a plain number, without a unit; for no value, leave it empty."
     if text.startswith("="):
-        fix = "type the value; or open the file in a spreadsheet and save it, to work it out."
+        fix = _CALCULATE
     elif text.endswith("%"):
         scale = "in percent" if c.within[1] == 100 else "as a fraction, such as 0.05 for 5%"
         fix = f"write a plain number, {scale}."

@@ -19,6 +19,8 @@ def input_hash(case: Case) -> str:
     for name, values in case.parameters.items():
         if len(values.keys):
             arrays.setdefault(name, []).extend([values.keys, values.numbers])
+    for name, default in case.defaults.items():
+        arrays.setdefault(name, []).append(np.array([default]))
     for name in sorted(arrays):
         for array in arrays[name]:
             digest.update(f"{name}{array.shape}".encode())

@@ -11,6 +11,7 @@ from dieter_dsl.language.components import BaseSetDef, DerivedSetDef, InputDef, 
 from dieter_dsl.language.model import Model
 
 Readable = BaseSetDef | RelationDef | InputDef
+DEFAULTS = "defaults"
 _TIME_HEADINGS = ("Time", "Timestamp", "DateTime", "Date")
 
 
@@ -108,6 +109,17 @@ class Layout:
             if same_name(found, [table]) or (owner and owner.component.name == found):
                 return table
         return found
+
+    def with_default(self, setting: str) -> InputDef | None:
+        """The parameter whose default a setting such as `defaults.Lifetime` gives."""
+        section, _, name = setting.partition(".")
+        if not same_name(section, [DEFAULTS]):
+            return None
+        indexed = {c.name: c for c in self.model.all(InputDef) if not is_setting(c)}
+        found = [c for c in indexed.values() if same_name(name, [c.column])]
+        return indexed.get(same_name(name, indexed) or "") or (
+            found[0] if len(found) == 1 else None
+        )
 
     def readings(self, name: str) -> list[Reading]:
         """What is read from the table that `resolve` names."""

@@ -57,7 +57,7 @@ def read_case(
     layout, findings = Layout(model), Findings()
     try:
         supplied = Supplied(layout, findings)
-        supplied.add_objects(tables or {}, overrides=True)
+        supplied.add_objects({} if tables is None else tables, overrides=True)
         name = ""
         if isinstance(source, Mapping):
             supplied.add_objects(source, overrides=False)

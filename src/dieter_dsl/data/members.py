@@ -10,11 +10,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import polars as pl
 
+from dieter_dsl.data.calendar import Spacing, skips_leap_day, spacing_of
 from dieter_dsl.data.case import Codes, Members
-from dieter_dsl.data.cells import Mask, Places, labels_of
+from dieter_dsl.data.cells import Mask, Places, labels_of, uncalculated
 from dieter_dsl.data.columns import Columns
 from dieter_dsl.data.layout import Key, Layout
-from dieter_dsl.data.order import SECONDS_IN_HOUR, read_steps, runs
+from dieter_dsl.data.order import read_steps, runs
 from dieter_dsl.data.table import Findings, Table
 from dieter_dsl.errors import Fault, nearest, suggest
 from dieter_dsl.language.components import BaseSetDef, InputDef
@@ -30,8 +31,8 @@ class Coder:
 
     def __init__(self, layout: Layout, homes: Mapping[str, Columns], findings: Findings) -> None:
         self.layout, self.homes, self.findings = layout, homes, findings
-        self.spacing: dict[str, tuple[float, bool]] = {}
-        """How far apart the labels of time steps are, and whether they are timestamps."""
+        self.spacing: dict[str, Spacing] = {}
+        """For each set of time steps whose labels are numbers or timestamps."""
         self.out_of_step: dict[str, Places] = {}
         """The places of the steps that were reported for following a gap."""
         self._labels: dict[tuple[Table, int, bool], pl.Series] = {}
@@ -59,6 +60,11 @@ class Coder:
         timed = any(getattr(self.layout.base_sets.get(name), "step", None) for name in sets)
         if (table, column, timed) not in self._labels:
             labels = labels_of(table.columns[column])
+            if table.uncalculated:
+                self.findings.each(
+                    labels.is_in(list(table.uncalculated)).arg_true().to_list(),
+                    lambda row: uncalculated(table.where(row, column), labels[row]),
+                )
             if timed and not table.columns[column].dtype.is_integer():
                 distinct = labels.drop_nulls().unique(maintain_order=True)
                 spelt = read_steps(distinct, table.decimal).labels
@@ -104,8 +110,11 @@ class Coder:
             ),
         )
         order = np.argsort(steps.places, kind="stable")[: len(labels) - odd.sum()]
-        labels, gaps = labels.gather(order), np.diff(steps.places[order]).round(6)
+        labels, places = labels.gather(order), steps.places[order]
+        gaps = np.diff(places).round(6)
         if len(gaps) and steps.kind != "text":
+            if steps.kind == "time":
+                gaps[skips_leap_day(places, in_utc=labels[0].endswith("Z"))] -= 24
             sizes, counts = np.unique(gaps, return_counts=True)
             usual = sizes[counts.argmax()]
             unit = " h" if steps.kind == "time" else ""
@@ -121,7 +130,7 @@ class Coder:
                     + (" Times must not shift for daylight saving." if unit else ""),
                 ),
             )
-            self.spacing[c.name] = (round(usual * SECONDS_IN_HOUR) / SECONDS_IN_HOUR, bool(unit))
+            self.spacing[c.name] = spacing_of(places, usual, are_times=steps.kind == "time")
         elif len(gaps) and re.search(r"\d", labels[0]):
             self.findings.warn(
                 table.where(0, column),

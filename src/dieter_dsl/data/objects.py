@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from dieter_dsl.data.columns import main_parameter, value_column
 from dieter_dsl.data.layout import Reading
-from dieter_dsl.data.table import Table
+from dieter_dsl.data.levels import with_levels_in_order
+from dieter_dsl.data.table import Findings, Table
 from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.language.components import InputDef
 
@@ -32,10 +34,10 @@ def _is_pandas(value: Any, *kinds: str) -> bool:
     return bool(pandas) and isinstance(value, tuple(getattr(pandas, kind) for kind in kinds))
 
 
-def table_of(value: Any, place: str, readings: Sequence[Reading]) -> Table:
+def table_of(value: Any, place: str, readings: Sequence[Reading], findings: Findings) -> Table:
     """The table of anything that carries its own labels."""
     parameters = [r.component.column for r in readings if isinstance(r.component, InputDef)]
-    value_heading = parameters[0] if len(parameters) == 1 else ""
+    value_heading = getattr(value_column(readings), "column", "")
     if isinstance(value, pl.LazyFrame):
         value = value.collect()
     if isinstance(value, pl.DataFrame):
@@ -54,6 +56,8 @@ def table_of(value: Any, place: str, readings: Sequence[Reading]) -> Table:
         except ValueError as error:
             raise DataError(Fault(place, f"{error}.", "give one frame.")) from None
     if _is_pandas(value, "DataFrame"):
+        if main := main_parameter(readings):
+            value = with_levels_in_order(value, main, place, findings)
         return _from_pandas(
             value, place, with_index=not (lists_a_set and _counts_rows(value.index))
         )
@@ -104,7 +108,9 @@ def _is_column(value: Any) -> bool:
 
 
 def _heading(name: Any) -> str:
-    return "/".join(map(_heading, name)) if isinstance(name, tuple) else cell_text(name) or ""
+    if isinstance(name, tuple):  # `reset_index` pads the heading of a key with blanks
+        return "/".join(filter(None, map(_heading, name)))
+    return cell_text(name) or ""
 
 
 def _counts_rows(index: Any) -> bool:
@@ -114,11 +120,20 @@ def _counts_rows(index: Any) -> bool:
 
 def _from_pandas(frame: Any, place: str, *, with_index: bool) -> Table:
     """Converted by column, as polars' own conversion needs pyarrow."""
-    levels = [frame.index.get_level_values(i) for i in range(frame.index.nlevels * with_index)]
-    levels = [level for level in levels if level.name is None or level.name not in frame.columns]
-    columns = [*levels, *(frame.iloc[:, i] for i in range(frame.shape[1]))]
-    headings = [*(level.name for level in levels), *frame.columns]
-    return make_table(place, list(map(_heading, headings)), list(map(column_of, columns)))
+    names = frame.index.names if with_index else []
+    levels = [i for i, name in enumerate(names) if name is None or name not in frame.columns]
+    columns = [_level(frame.index, i) for i in levels]
+    columns += [column_of(frame.iloc[:, i]) for i in range(frame.shape[1])]
+    headings = [*(names[i] for i in levels), *frame.columns]
+    return make_table(place, list(map(_heading, headings)), columns)
+
+
+def _level(index: Any, number: int) -> pl.Series:
+    """Each distinct label is converted once."""
+    if index.nlevels == 1:
+        return column_of(index.get_level_values(0))
+    codes = pl.Series(index.codes[number], dtype=pl.Int64)
+    return column_of(index.levels[number]).gather(codes.replace(-1, None))
 
 
 def _entries(mapping: Mapping[Any, Any]) -> Iterator[tuple[Any, ...]]:

@@ -35,6 +35,12 @@ def gather(c: InputDef, sources: Sequence[Cells], origin: Origin, coder: Coder) 
     return Values(cells.region.row_keys.compress(given, axis=0), cells.numbers[0][given])
 
 
+def given_keys(cells: Cells) -> Codes:
+    """The keys of the cells that are not empty."""
+    keys = _whole_keys(cells.region, cells.region.row_keys, cells.region.down)
+    return keys.compress(~np.isnan(cells.numbers).ravel(), axis=0)
+
+
 def _repeats(cells: Cells) -> bool:
     return len(grouped(cells.region.row_keys)[0]) < len(cells.region.rows)
 

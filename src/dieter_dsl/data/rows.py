@@ -153,6 +153,7 @@ class Rows:
         """The columns of a wide table, by the codes that head them."""
         found: dict[tuple[int, ...], int] = {}
         strays = []
+        self._refuse_shared_headings(keys)
         for column in self.columns.spread:
             heading, where = self.table.headings[column], self.table.where(column=column)
             readings = self.coder.readings_of(heading, keys)
@@ -170,6 +171,14 @@ class Rows:
                 self.columns.unused.append(column)
         self.findings.each(strays, lambda column: self._stray_heading(column, keys, found))
         return found
+
+    def _refuse_shared_headings(self, keys: Sequence[Key]) -> None:
+        for reading in self.columns.readings:
+            name = getattr(reading.component, "column", "")
+            column = self.columns.known.get(name)
+            if column is not None and self.coder.readings_of(self.table.headings[column], keys):
+                what = f"this heading names both the parameter {name} and a {keys[0].name}."
+                self.findings.error(self.table.where(column=column), what, "make the table long.")
 
     def _stray_heading(
         self, column: int, keys: Sequence[Key], found: dict[tuple[int, ...], int]

@@ -110,7 +110,9 @@ def merged_steps(case: Case, layout: Layout, resolution: float) -> Case:
         if len(keys) and _places(layout, name, axis):
             _refuse("resolution", f"{name} lists single steps.", "run it at its own resolution.")
     parameters = {
-        c.name: _merged(c, case.parameters[c.name], stride, layout, axis)
+        c.name: _merged(
+            replace(c, default=case.default_of(c)), case.parameters[c.name], stride, layout, axis
+        )
         for c in layout.model.all(InputDef)
     }
     parameters[setting.name] = Values(np.zeros((1, 0), np.int32), np.array([resolution]))

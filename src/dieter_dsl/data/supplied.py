@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from dieter_dsl.data.added_keys import with_added_keys
 from dieter_dsl.data.files import read_source, read_table
-from dieter_dsl.data.layout import Layout, sole_parameter
+from dieter_dsl.data.layout import DEFAULTS, Layout, sole_parameter
 from dieter_dsl.data.objects import is_scalar, is_sequence, table_of
 from dieter_dsl.data.settings import Given
 from dieter_dsl.data.table import Findings, Table, same_name
+from dieter_dsl.data.xarrays import entries_of, frame_of, is_xarray
 from dieter_dsl.errors import suggest
 from dieter_dsl.language.components import InputDef
 
@@ -39,10 +41,14 @@ class Supplied:
     def add_objects(self, objects: Mapping[str, Any], *, overrides: bool) -> None:
         layout, replaced = self.layout, {*self.tables, *self.unlabelled}
         self.settings.insert(0, [])
+        if is_xarray(objects, "Dataset"):
+            objects = entries_of(objects, layout, with_sets=not overrides)
         for given, value in objects.items():
+            if is_xarray(value, "DataArray") and not value.ndim:
+                value = value.item()
             place, name = f"tables[{given!r}]", layout.resolve(str(given))
             is_setting = given in layout.settings or (
-                not name and same_name(str(given), layout.settings)
+                not name and same_name(str(given).partition(".")[0], [*layout.settings, DEFAULTS])
             )
             # A setting with an added index may be given member by member.
             if is_setting and (is_scalar(value) or given not in layout.readable):
@@ -59,14 +65,22 @@ class Supplied:
             elif c := self._lacks_labels(name, value):
                 self.unlabelled[name] = (c, value, place, overrides)
             else:
-                self.tables[name] = (
-                    read_table(value, self.findings, layout.headings(name))
-                    if isinstance(value, Path)
-                    else table_of(value, place, layout.readings(name))
-                )
+                self.tables[name] = self._table(name, value, place)
                 self.tables[name].overrides = overrides and name not in layout.tables
                 if is_sequence(value) and not any(self.tables[name].headings):
                     self.lists.add(name)
+
+    def _table(self, name: str, value: Any, place: str) -> Table:
+        if isinstance(value, Path):
+            return read_table(value, self.findings, self.layout.headings(name))
+        readings = self.layout.readings(name)
+        if is_xarray(value, "DataArray", "Dataset"):
+            value = frame_of(value, place, readings, self.layout)
+        levels = [
+            n for axis in getattr(value, "axes", ()) for n in axis.names if isinstance(n, str)
+        ]
+        readings = [with_added_keys(r, levels, 0, self.layout) for r in readings]
+        return table_of(value, place, readings, self.findings)
 
     def _lacks_labels(self, name: str, value: Any) -> InputDef | None:
         """The parameter that an array or a single value is for."""

@@ -35,6 +35,8 @@ class Table:
     """Whether it was given in Python, on top of a folder."""
     unlabelled: int = 0
     """How many leading columns are an index without a name."""
+    uncalculated: frozenset[str] = frozenset()
+    """The text of the formulas that no spreadsheet has worked out."""
 
     def where(self, row: int | None = None, column: int | None = None) -> str:
         heading = None if column is None else self.headings[column]

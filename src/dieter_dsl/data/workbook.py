@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import re
 import warnings
+import zipfile
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from dieter_dsl.data.cells import uncalculated
 from dieter_dsl.data.delimited import table_from_grid
 from dieter_dsl.data.settings import Given
 from dieter_dsl.data.table import Findings, Table, cell_place, folded
 from dieter_dsl.errors import DataError, Fault
 
 _SETTING_HEADINGS = ("setting", "settings", "key", "name", "parameter")
+_CALCULATE_ON_LOAD = rb"""fullCalcOnLoad=["'](1|true)"""
 
 
 class Workbook:
@@ -22,6 +26,7 @@ class Workbook:
     def __init__(self, path: Path, findings: Findings) -> None:
         self.path, self.findings = path, findings
         self.cells = self._load(formulas=True)
+        self.uncalculated: set[str] = set()
         if any(cell.data_type == "f" for rows in self.cells.values() for r in rows for cell in r):
             written, self.cells = self.cells, self._load(formulas=False)
             self._mark_uncalculated(written)
@@ -47,12 +52,25 @@ class Workbook:
                 raise DataError(Fault(self.path.name, what, fix)) from None
 
     def _mark_uncalculated(self, written: dict[str, list[list[Any]]]) -> None:
-        """A formula that no spreadsheet has worked out would otherwise pass as an empty cell."""
+        """A formula that no spreadsheet has worked out would otherwise pass as empty, or as 0."""
+        is_pending = self._awaits_calculation()
         for sheet, rows in self.cells.items():
             for row, formulas in zip(rows, written[sheet], strict=True):
                 for i, (cell, formula) in enumerate(zip(row, formulas, strict=True)):
-                    if formula.data_type == "f" and cell.value is None and cell.data_type == "n":
+                    is_blank = cell.value is None and cell.data_type == "n"
+                    if formula.data_type == "f" and (is_blank or (is_pending and not cell.value)):
                         row[i] = formula
+                        self.uncalculated.add(_text(formula.value) or "")
+        if is_pending and not self.uncalculated:
+            what = "its formulas are marked to be worked out again; their saved values are read."
+            fix = "if those may be out of date, open the file in a spreadsheet and save it."
+            self.findings.warn(self.path.name, what, fix)
+
+    def _awaits_calculation(self) -> bool:
+        """Libraries that cannot calculate say so. openpyxl would say it of every workbook."""
+        with zipfile.ZipFile(self.path) as archive:
+            parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+            return any(re.search(_CALCULATE_ON_LOAD, archive.read(name)) for name in parts)
 
     def place(self, sheet: str) -> str:
         return f"{self.path.name}, sheet {sheet}"
@@ -66,7 +84,11 @@ class Workbook:
             pl.Series([row[i] if i < len(row) else None for row in rows], dtype=pl.String)
             for i in range(max(map(len, rows)))
         ]
-        return table_from_grid(grid, self.place(sheet), expected, self.findings)
+        table = table_from_grid(grid, self.place(sheet), expected, self.findings)
+        table.uncalculated = frozenset(self.uncalculated)
+        for heading in sorted(table.uncalculated.intersection(table.headings)):
+            self.findings.faults.append(uncalculated(table.place, heading))
+        return table
 
     def settings(self, sheet: str) -> list[Given]:
         """A name and a value in each row. Further cells are notes."""
@@ -86,4 +108,6 @@ class Workbook:
 def _text(cell: Any) -> str | None:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
+    if hasattr(cell, "ref"):  # a formula for a range of cells
+        return getattr(cell, "text", None) or "=TABLE()"
     return None if cell is None else str(cell)
