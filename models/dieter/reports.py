@@ -212,18 +212,23 @@ def Price(n, h):
 
     It is the cost of one more MWh of load, with its line losses.
     """
-    return loss_factor_tx * dual(EnergyBalance[n, h]) / step_weight[h]
+    return dual(EnergyBalance[n, h], per=Demand[n, h]) / step_weight[h]
+
+
+def payment(n, h):
+    """A zone that nothing can supply has no price, but no load either."""
+    return (step_weight[h] * Price[n, h] * Load[n, h]).where(Load[n, h] != 0)
 
 
 @report(DemandZones, unit="currency/MWh")
 def ZonePrice(n):
     """Load-weighted price."""
-    payments = Sum(step_weight[h] * Price[n, h] * Load[n, h] for h in Hours)
+    payments = Sum(payment(n, h) for h in Hours)
     return payments / Sum(step_weight[h] * Load[n, h] for h in Hours)
 
 
 @report(unit="currency/MWh")
 def MeanPrice():
     """Load-weighted price."""
-    payments = Sum(step_weight[h] * Price[n, h] * Load[n, h] for n in DemandZones for h in Hours)
+    payments = Sum(payment(n, h) for n in DemandZones for h in Hours)
     return payments / YearlyLoad

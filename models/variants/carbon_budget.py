@@ -23,4 +23,4 @@ def CarbonShadowPrice():
 
     It is what one more tonne of budget would save.
     """
-    return -dual(MaxEmissions)
+    return -dual(MaxEmissions, per=CarbonBudget)

@@ -30,6 +30,7 @@ from dieter_dsl.compiler.tuples import Array, Tuples
 from dieter_dsl.data.case import Case
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
+from dieter_dsl.language.duals import right_side_per_unit
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
 
@@ -76,8 +77,8 @@ class Evaluator:
                 if isinstance(component, parts.Formula):
                     return self.value(*enter(self, node, grid))
                 return self.solved(node, grid)
-            case tree.Dual(row):
-                return self.solved(row, grid)
+            case tree.Dual():
+                return self.dual(node, grid)
             case tree.Negative(operand):
                 return -self.value(operand, grid)
             case tree.Arithmetic(operator, left, right):
@@ -142,6 +143,22 @@ class Evaluator:
         """A variable's values or a constraint's duals. Before a solve, any number will do."""
         locate(self, node, grid)
         return single(1.0)
+
+    def dual(self, node: tree.Dual, grid: Grid) -> Array:
+        if node.per is None:
+            return self.solved(node.row, grid)
+        gain = right_side_per_unit(self.model.components, node, tree.free_indices(node))
+        assert gain is not None
+        gains = self.value(gain, grid)
+        return gains * grid.choose(
+            gains < 0,
+            lambda part: self.dual_when_moved(node.row, part, -1),
+            lambda part: self.dual_when_moved(node.row, part, 1),
+        )
+
+    def dual_when_moved(self, row: tree.Ref, grid: Grid, direction: int) -> Array:
+        """A row's dual, for a right-hand side that rises (1) or falls (-1)."""
+        return self.solved(row, grid)
 
     # Conditions
 

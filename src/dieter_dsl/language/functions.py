@@ -156,8 +156,32 @@ def given(parameter: Any) -> Any:
     return build(tree.Given, parameter)
 
 
-def dual(row: Any) -> Symbol:
-    """`dual(Balance[n, h])`, in a report: the objective's change per unit of right-hand side."""
+def dual(row: Any, *, per: Any = None) -> Symbol:
+    """In a report: the change in the objective per unit of a row's right-hand side.
+
+    With `per`, a parameter or an expression as the row has it, it is the change for one more unit
+    of that in this row: the same however the row is turned or scaled, and right where the row is
+    idle, so that one more unit costs more than one less would save.
+
+    >>> from dieter_dsl import *
+    >>> Need, x = Parameter(default=3), Variable(lower=0)
+    >>> @constraint
+    ... def Enough():
+    ...     return 2 * Need - x <= 0
+    >>> @minimize
+    ... def Cost():
+    ...     return 5 * x
+    >>> @report
+    ... def Price():
+    ...     return dual(Enough, per=Need)
+    >>> import dieter_dsl
+    >>> dieter_dsl.solve(model=[Cost, Price]).value("Price").item()
+    10.0
+    """
     if not isinstance(node_of(row), tree.Ref):
         raise mistake("dual takes a constraint's row.", "write dual(Constraint[i]).")
-    return build(tree.Dual, row)
+    if per is None:
+        return build(tree.Dual, row)
+    if not isinstance(node_of(per), tree.Ref):
+        raise mistake("`per` takes one parameter or expression.", "write per=Demand[i].")
+    return build(tree.Dual, row, per)

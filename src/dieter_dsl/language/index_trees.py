@@ -128,7 +128,8 @@ class Rewriter:
             case tree.Dual(row) if row.name in self.indexing.gaining:
                 row = self._reference(row)
                 member = row.arguments[self._extra_count(row) - 1]
-                return self.weighted("/", replace(node, row=row), member)
+                dual = replace(node, row=row, per=self.formula(node.per))
+                return self.weighted("/", dual, member)
             case tree.Given(parameter):
                 return self._given(replace(node, parameter=self._reference(parameter)))
             case tree.Aggregate():

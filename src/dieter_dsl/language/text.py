@@ -97,6 +97,8 @@ def _atom(node: Node) -> str:
             return f"cases({', '.join(branches)}, otherwise={text_of(node)})"
         case tree.Where(body, condition):
             return _generator(body, (), condition)
+        case tree.Dual(row, tree.Ref() as per):
+            return f"dual({text_of(row)}, per={text_of(per)})"
     # between, dual, given, position and size
     return f"{type(node).__name__.lower()}({_list(tuple(tree.children(node)))})"
 

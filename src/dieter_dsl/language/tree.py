@@ -148,6 +148,8 @@ class Dual(Node):
     """The dual value of a constraint's row. Only a report may use it."""
 
     row: Ref
+    per: Ref | None = None
+    """With it, the change in the objective for one more unit of this in the row."""
 
 
 @dataclass(frozen=True)

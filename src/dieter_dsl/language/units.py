@@ -191,8 +191,8 @@ class _Inference:
                 for argument in arguments:
                     self.unit(argument, scope)
                 return self.pick(self.units(name), arguments, scope)
-            case tree.Dual(row):
-                return self.per(self.unit(row, scope))
+            case tree.Dual(row, per):
+                return self.per(self.unit(per or row, scope))
             case tree.Negative(operand):
                 return self.unit(operand, scope)
             case tree.Arithmetic("+" | "-"):

@@ -11,6 +11,7 @@ from dieter_dsl.errors import Fault, ModelError, suggest
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import Component, Dimension
+from dieter_dsl.language.duals import right_side_per_unit
 from dieter_dsl.language.handles import usage, wrong_count
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
@@ -396,9 +397,14 @@ class _Checker:
                     fix = "a @report may use other reports, and dual(Constraint[...])."
                     self.fail(node, f"{name} is a {self.components[name].noun}.", fix)
                 return kind
-            case tree.Dual(row):
+            case tree.Dual(row, per):
                 if self.reference(row, scope) != "constraint" or not self.reporting:
                     self.fail(node, "dual takes a constraint's row, and only in a @report.")
+                if per and not (
+                    self.numeric(per, scope) and right_side_per_unit(self.components, node, scope)
+                ):
+                    what = f"the row {text_of(row)} has no plain term in {text_of(per)}."
+                    self.fail(node, what, "give `per` as the row has it, or leave it out.")
                 return SOLVED
             case tree.Choice(condition, then, otherwise):
                 self.condition(condition, scope)

@@ -81,8 +81,11 @@ class Writer:
                 return self.set(over).fenced(*_FENCES["abs"])
             case tree.Position(member):
                 return self._call("pos", [self.value(member)])
-            case tree.Dual(row):
+            case tree.Dual(row, None):
                 return self._call("dual", [self.value(row)])
+            case tree.Dual(row, tree.Ref() as per):
+                sides = self.value(row), self.value(per)
+                return self._call("dual", [joined(r" \text{ per } ", sides)])
             case tree.Where(body, condition):
                 return joined(r" \quad \text{if } ", (self.value(body), self.condition(condition)))
         return self.condition(node) if isinstance(node, CONDITIONS) else self._member(node)

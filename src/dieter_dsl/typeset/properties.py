@@ -10,6 +10,7 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language.components import Component
 from dieter_dsl.language.handles import usage
 from dieter_dsl.language.subsets import Scope
+from dieter_dsl.language.terms import excess_of
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.unit_algebra import parse
 from dieter_dsl.typeset.meaning import Normaliser
@@ -61,7 +62,7 @@ def _properties(c: Component, model: Model) -> Iterator[tuple[str, str, object]]
             )
             yield "formula", f"{goal}{usage(c)} = {text_of(c.body)}", (goal, form(c.body))
         case parts.ConstraintDef() | parts.CheckDef():
-            yield "formula", text_of(c.body), form(c.body)
+            yield "formula", text_of(c.body), (form(c.body), _sides(c, model))
     if facts := list(Scope(model.components).split(c.domain, own_indices(c))):
         loops = (f"for {', '.join(map(text_of, f.members))} in {text_of(f.over)}" for f in facts)
         yield "domain", " ".join(loops), [form(fact.over) for fact in facts]
@@ -78,6 +79,14 @@ def _properties(c: Component, model: Model) -> Iterator[tuple[str, str, object]]
         texts = [c.unit or "1", *(f"{unit} on {name}" for name, unit in c.unit_on)]
         units = {name: _unit_form(unit) for name, unit in (("", c.unit or ""), *c.unit_on)}
         yield "unit", f"measured in {', '.join(texts)}", units
+
+
+def _sides(c: parts.ConstraintDef | parts.CheckDef, model: Model) -> str:
+    """Which side of a row is which decides the sign of its dual, so it counts if one is read."""
+    duals = (n for r in model.all(parts.ReportDef) for n in tree.walk(r) if type(n) is tree.Dual)
+    if isinstance(c, parts.CheckDef) or not any(d.row.name == c.name and not d.per for d in duals):
+        return ""
+    return Normaliser.over(c.indices).form(excess_of(model.components, c.body)[0])
 
 
 def _bounded(middle: str, lower: tree.Node | None, upper: tree.Node | None) -> str:
