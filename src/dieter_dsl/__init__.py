@@ -38,11 +38,12 @@ if TYPE_CHECKING:
     from dieter_dsl.reporting import write_report as write_report
     from dieter_dsl.results import Result as Result
     from dieter_dsl.results import load_result as load_result
-    from dieter_dsl.results.export import export as export
     from dieter_dsl.studies.comparison import Comparison as Comparison
     from dieter_dsl.studies.comparison import compare as compare
-    from dieter_dsl.studies.directory import Study as Study
+    from dieter_dsl.studies.export import export as export
     from dieter_dsl.studies.pathways import pathway as pathway
+    from dieter_dsl.studies.study import Study as Study
+    from dieter_dsl.studies.study import load_study as load_study
     from dieter_dsl.studies.sweeps import sweep as sweep
     from dieter_dsl.typeset import Diff as Diff
     from dieter_dsl.typeset import diff as diff
@@ -58,10 +59,10 @@ else:
         "language": " ".join(__all__),
         "workflow": "solve build Problem",
         "results": "Result load_result",
-        "results.export": "export",
+        "studies.export": "export",
         "studies.sweeps": "sweep",
         "studies.pathways": "pathway",
-        "studies.directory": "Study",
+        "studies.study": "Study load_study",
         "studies.comparison": "compare Comparison",
         "reporting": "write_report report_charts",
         "typeset": "document write_document diff Diff",

@@ -116,7 +116,7 @@ def test_labels_stay_text(opened, folders, odd_labels):
 def test_an_integer_model_says_that_it_has_no_prices(opened, folders):
     page = opened(folders["integer"])
     assert "n/a" in page.inner_text(".tile:has-text('price')")
-    for place in "#prices", "#limits", ".alert":
+    for place in "#prices", "#limits", ".alert >> nth=1":
         assert "integer variables" in page.inner_text(place)
     assert "Prices" not in page.evaluate(CHARTS) and "MinUp" in page.inner_text("#formulation")
 

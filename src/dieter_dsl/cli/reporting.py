@@ -13,7 +13,7 @@ _FORMAT_OF = {".txt": "text", ".md": "markdown", ".html": "html", ".htm": "html"
 
 
 def report(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A result, a sweep or a pathway.")],
+    folder: Annotated[Path, Argument(metavar="DIR", help="A result or a study.")],
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write here, and not to DIR/report.html.")
     ] = None,
@@ -59,7 +59,7 @@ def compare(
 
 
 def export(
-    result: Annotated[Path, Argument(metavar="RESULT", help="A result folder.")],
+    result: Annotated[Path, Argument(metavar="DIR", help="A result or a study.")],
     out: Annotated[Path, Option(metavar="PATH", help="A new folder, or a .xlsx or .nc file.")],
     format: Annotated[
         str | None,
@@ -70,8 +70,8 @@ def export(
         Option("--only", metavar="NAME", help="Export this component alone. Repeatable."),
     ] = None,
 ) -> None:
-    """Write a result's tables as CSV, as Parquet, as one workbook or as netCDF."""
-    from dieter_dsl.results import export as exporting
+    """Write a result's or a study's tables as CSV, as Parquet, as one workbook or as netCDF."""
+    from dieter_dsl.studies import export as exporting
 
     warn(exporting.export(result, out, format, only=only or ()))
     print(f"Wrote {out}")

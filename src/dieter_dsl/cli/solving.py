@@ -1,6 +1,8 @@
 """`dieter solve` and `dieter build`."""
 
 import re
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +12,7 @@ from typer import Option
 from dieter_dsl.cli import options as flags
 from dieter_dsl.cli.display import print_result, print_table
 from dieter_dsl.cli.running import NO_OPTIMUM, print_json, progress, warn
-from dieter_dsl.errors import DieterError, Fault
+from dieter_dsl.errors import DataError, DieterError, Fault
 
 if TYPE_CHECKING:
     from dieter_dsl.results import Result
@@ -44,7 +46,7 @@ def solve(
         warn(result.warnings[len(problem.warnings) :])
     try:  # first, since a closed pipe ends the command; and a full disk must not cost the summary
         if out:
-            result.save(out)
+            _save(result, out)
     finally:
         if not as_json:
             _print_outcome(result, problem.size)
@@ -56,6 +58,21 @@ def solve(
         print(f"\nWrote {out}")
     if result.status != "optimal":
         raise typer.Exit(NO_OPTIMUM)
+
+
+def _save(result: "Result", out: Path) -> None:
+    """Windows cannot replace a folder with an open file in it, which must not cost the solve."""
+    from dieter_dsl.files import is_in_use
+
+    try:
+        result.save(out)
+    except DataError as error:
+        if not is_in_use(error):
+            raise
+        with suppress(DataError):
+            result.save(aside := Path(f"{out}.new"))
+            error = DataError(replace(error.faults[0], fix=f"the result is in {aside} instead."))
+        raise error
 
 
 def _print_outcome(result: "Result", size: dict[str, int]) -> None:

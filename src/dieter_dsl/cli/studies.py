@@ -14,7 +14,7 @@ from dieter_dsl.cli.running import NO_OPTIMUM, print_json, progress, warn
 from dieter_dsl.errors import DieterError, Fault
 
 if TYPE_CHECKING:
-    from dieter_dsl.studies.directory import Study
+    from dieter_dsl.studies.study import Study
 
 Out = Annotated[
     Path, Option("--out", metavar="DIR", help="The folder for the summary and the results.")
@@ -62,6 +62,9 @@ def sweep(
 def pathway(
     years: Annotated[list[str], Argument(metavar="YEAR=CASE...", help="Each year with its case.")],
     out: Out,
+    stay_closed: Annotated[
+        bool, Option("--stay-closed", help="No year reopens what an earlier one has closed.")
+    ] = False,
     as_json: flags.AsJson = False,
     **keywords: Any,
 ) -> None:
@@ -77,7 +80,7 @@ def pathway(
     with progress() as say:
         from dieter_dsl.studies import pathways
 
-        study = pathways.pathway(cases, out=out, progress=say, **keywords)
+        study = pathways.pathway(cases, out=out, stay_closed=stay_closed, progress=say, **keywords)
     _show(study, out, as_json)
 
 
@@ -85,6 +88,7 @@ def _show(study: Study, out: Path, as_json: bool) -> None:
     from dieter_dsl.results import load_result
     from dieter_dsl.results.figures import figure
     from dieter_dsl.results.steps import steps_notes
+    from dieter_dsl.studies.study import SUMMARY, newest
 
     warn(study.warnings)
     if study.solved and (report := out / "report.html").exists():
@@ -111,6 +115,6 @@ def _show(study: Study, out: Path, as_json: bool) -> None:
         for text, run in zip(texts, runs, strict=True):
             if run["message"]:
                 print(f"\n{', '.join(filter(None, text[:-1]))}: {run['message']}")
-        print(f"\nWrote {out / 'summary.csv'}")
+        print(f"\nWrote {newest(out / SUMMARY)}")
     if optimal < len(runs):
         raise typer.Exit(NO_OPTIMUM)

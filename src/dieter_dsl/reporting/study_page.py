@@ -2,35 +2,34 @@
 
 from __future__ import annotations
 
-import csv
-import json
-import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.pages import page
 from dieter_dsl.pages.page import Card, Page, Part, Section, Tile
 from dieter_dsl.pages.subject import Subject
 from dieter_dsl.reporting.result_page import formulation
 from dieter_dsl.reporting.runs import Run, RunCharts
 from dieter_dsl.reporting.subjects import subject_of
-from dieter_dsl.results import Result, figures, is_result, load_result
+from dieter_dsl.results import figures
 from dieter_dsl.results.steps import steps_notes
-from dieter_dsl.studies.directory import STUDY, SUMMARY
 from dieter_dsl.studies.scenarios import NAME
+from dieter_dsl.studies.study import load_study, read_heading
 
 _BETWEEN_KEYS = " / "
 
 
 def study_page(folder: Path) -> Page:
-    kind, keys, rows = _read(folder)
-    numeric = (key for key in keys if all(_is_number(row[key]) for row in rows))
-    across, alerts, runs = next(numeric, ""), [], []
-    for label, row in zip(_labels(keys, rows), rows, strict=True):
-        result = _result_of(folder, row)
+    study = load_study(folder)
+    kind, keys, summary = study.kind, study.keys, study.summary
+    numeric = (k for k in keys if summary[k].dtype.is_numeric() and summary[k].is_finite().all())
+    across, runs = next(numeric, ""), []
+    alerts = list(read_heading(folder).get("warnings", ()))
+    rows = [row | {key: _text(row[key]) for key in keys} for row in summary.to_dicts()]
+    for number, (label, row) in enumerate(zip(_labels(keys, rows), rows, strict=True)):
+        result = study.result(number) if row["status"] == "optimal" else None
         runs.append(
             Run(
                 label if result else f"{label} ({row['status'].replace('_', ' ')})",
@@ -73,39 +72,8 @@ def _extremes(runs: Sequence[Run], subject: Subject, is_pathway: bool) -> list[T
     ]
 
 
-def _read(folder: Path) -> tuple[str, list[str], list[dict[str, Any]]]:
-    path = folder / STUDY
-    try:
-        study = json.loads(path.read_text("utf-8"))
-        kind, keys = str(study["kind"]), [str(key) for key in study["keys"]]
-        with (path := folder / SUMMARY).open(newline="", encoding="utf-8-sig") as stream:
-            rows: list[dict[str, Any]] = list(csv.DictReader(stream))
-        for row in rows:
-            if any(row[key] is None for key in (*keys, "status", "folder", "objective")):
-                raise ValueError("a row is cut short")
-            numbers = (key for key in ("objective", "full_cost") if key in row)
-            row |= {key: float(row[key]) if row[key] else None for key in numbers}
-    except (OSError, ValueError, KeyError, TypeError, csv.Error) as error:
-        what = f"this part of the study is missing or damaged ({error})."
-        raise DataError(Fault(str(path), what, "run the study again.")) from error
-    return kind, keys, rows
-
-
-def _result_of(folder: Path, row: Mapping[str, Any]) -> Result | None:
-    if row["status"] != "optimal":
-        return None
-    result = load_result(folder / row["folder"]) if is_result(folder / row["folder"]) else None
-    if not result or result.objective is None or figures.differ(result.objective, row["objective"]):
-        what = f"this result is gone, or is not the one that {SUMMARY} lists."
-        raise DataError(Fault(str(folder / row["folder"]), what, "run the study again."))
-    return result
-
-
-def _is_number(text: str) -> bool:
-    try:
-        return math.isfinite(float(text))
-    except ValueError:
-        return False
+def _text(key: object) -> str:
+    return "" if key is None else f"{key:.12g}" if isinstance(key, float) else str(key)
 
 
 def _described(row: Mapping[str, Any], keys: Sequence[str]) -> str:
@@ -116,7 +84,7 @@ def _labels(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> list[str]
     labels = [_BETWEEN_KEYS.join(row[key] for key in keys) for row in rows]
     counts = Counter(labels)
     return [
-        label if label and counts[label] == 1 else f"{label} {Path(row['folder']).name}".strip()
+        label if label and counts[label] == 1 else f"{label} {row['folder'] or ''}".strip()
         for label, row in zip(labels, rows, strict=True)
     ]
 
@@ -125,7 +93,7 @@ def _summary(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Card:
     numbers = [key for key in ("objective", "full_cost") if rows and key in rows[0]]
     told = ["message"] if any(row.get("message") for row in rows) else []
     columns = [*keys, "status", "folder", *told, *numbers]
-    cells = ([row[column] for column in columns] for row in rows)
+    cells = ([row[c] if c in numbers else row[c] or "" for c in columns] for row in rows)
     return Card("", page.table(columns, cells, len(columns) - len(numbers)), wide=True)
 
 

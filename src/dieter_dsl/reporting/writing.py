@@ -15,7 +15,7 @@ from dieter_dsl.reporting.study_page import study_page
 from dieter_dsl.reporting.subjects import subject_of
 from dieter_dsl.results import Result, is_result, load_result
 from dieter_dsl.studies.comparison import Comparison
-from dieter_dsl.studies.directory import STUDY, Study
+from dieter_dsl.studies.study import Study, is_study
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -57,7 +57,7 @@ def _page_of(source: Reportable) -> Page:
         source = source.folder
     if not isinstance(source, Result):
         folder = Path(source).expanduser()
-        if (folder / STUDY).is_file():
+        if is_study(folder):
             return study_page(folder)
         if folder.exists() and not is_result(folder):
             fix = "give a folder written by `dieter solve`, `sweep` or `pathway` with --out."

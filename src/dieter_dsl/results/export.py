@@ -1,4 +1,4 @@
-"""A result as CSV files, Parquet files, one workbook or one netCDF file."""
+"""Tables as CSV files, Parquet files, one workbook or one netCDF file."""
 
 from __future__ import annotations
 
@@ -8,71 +8,116 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import polars as pl
 
 from dieter_dsl.errors import DataError, Fault, suggest
-from dieter_dsl.files import replacing
+from dieter_dsl.files import is_device_name, replacing
 from dieter_dsl.results import figures
 from dieter_dsl.results.arrays import write_netcdf
-from dieter_dsl.results.result import Result, load_result
+from dieter_dsl.results.result import Name, Result
+from dieter_dsl.results.steps import steps_note
+from dieter_dsl.results.tables import DUAL, REDUCED_COST, VALUE
+
+if TYPE_CHECKING:
+    from xarray import Dataset
 
 FOLDER_FORMATS = "csv", "parquet"
 FILE_FORMATS = {"xlsx": ".xlsx", "netcdf": ".nc"}
 # A workbook takes about a second for each 100,000 cells, and soon gets too slow to open.
 MOST_CELLS_UNASKED = 250_000
 SHEET_ROWS, SHEET_COLUMNS, SHEET_NAME_LENGTH = 1_048_576, 16_384, 31
+_KINDS = "report", "variable", "expression", "constraint", "parameter"
 _OVERVIEW = "summary", "objective_parts", "contents"
 _SUMMARY_KEYS = "model", "variants", "case", "status", "objective", "hours", "resolution", "solver"
 _CONTENTS = dict.fromkeys(["name", "kind", "unit", "description", "place", "note"], pl.String)
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def export(
-    result: Result | str | os.PathLike[str],
-    path: str | os.PathLike[str],
-    format: str | None = None,
-    *,
-    only: Sequence[str] = (),
+class Exportable(Protocol):
+    """A result, or all the results of a study."""
+
+    entries: dict[str, dict[str, Any]]
+    """As in a manifest: each table's kind, file, unit and doc."""
+
+    def check(self, asked: Sequence[str]) -> None:
+        """Raises if there are no values, or no table of one of these names."""
+
+    def table(self, name: str) -> pl.DataFrame: ...
+    def time_key(self, name: str) -> str | None: ...
+    def note(self, name: str) -> str: ...
+    def summary(self) -> pl.DataFrame: ...
+    def objective_parts(self) -> pl.DataFrame: ...
+    def dataset(self, names: Sequence[str]) -> Dataset: ...
+
+
+class ResultTables:
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        self.entries: dict[str, dict[str, Any]] = result.manifest["tables"]
+
+    def check(self, asked: Sequence[str]) -> None:
+        if (status := self._result.status) != "optimal":
+            raise DataError(f"The status is {status}, so there are no values to export.")
+        for name in asked:
+            self._result.unit(name)
+
+    def table(self, name: str) -> pl.DataFrame:
+        return self._result.table(name)
+
+    def time_key(self, name: str) -> str | None:
+        return figures.time_key(self._result.model, name)
+
+    def note(self, name: str) -> str:
+        result = self._result
+        is_empty = not figures.has_duals(result) and figures.needs_duals(result.model, name)
+        return f"It has no values. {figures.NO_DUALS}" if is_empty else ""
+
+    def summary(self) -> pl.DataFrame:
+        result = self._result
+        manifest = result.manifest | {"variants": ", ".join(result.manifest["variants"])}
+        facts = [(key, manifest[key]) for key in _SUMMARY_KEYS]
+        facts += [*figures.settings_of(result).items(), ("steps", steps_note(result))]
+        facts += [("warning", warning) for warning in result.warnings]
+        rows = [
+            (key, None, value) if isinstance(value, str) else (key, value, None)
+            for key, value in facts
+            if value not in (None, "")
+        ]
+        schema = {"key": pl.String, "number": pl.Float64, "text": pl.String}
+        return pl.DataFrame(rows, schema, orient="row")
+
+    def objective_parts(self) -> pl.DataFrame:
+        model, parts = self._result.model, self._result.objective_parts
+        rows = [(name, figures.title_of(model, name), value) for name, value in parts.items()]
+        return pl.DataFrame(rows, ["part", "description", VALUE], orient="row")
+
+    def dataset(self, names: Sequence[str]) -> Dataset:
+        return self._result.to_xarray(list(names))
+
+
+def write_tables(
+    source: Exportable, path: str | os.PathLike[str], format: str | None, only: Sequence[str]
 ) -> list[str]:
-    """Writes a result's tables, or `only` some. Returns a note on each that is missing or empty.
-
-    "csv" and "parquet" fill a new folder, or replace an earlier export. "xlsx" writes one workbook,
-    and "netcdf" one file of what `Result.to_xarray` gives; the suffixes .xlsx and .nc imply those.
-
-    >>> from dieter_dsl import export, solve
-    >>> export(solve("transport", "transport"), "shipping.xlsx")
-    []
-    """
-    result = result if isinstance(result, Result) else load_result(result)
+    """Returns a note on each table that is missing or empty."""
     path = Path(path).expanduser()
     format = _format_of(path, format)
     if format in FOLDER_FORMATS:
         _check_folder(path)
-    if result.status != "optimal":
-        raise DataError(f"The status is {result.status}, so there are no values to export.")
-    asked = [only] if isinstance(only, str) else list(dict.fromkeys(only))
-    for name in asked:
-        result.unit(name)  # raises for a name that has no table
-    if format == "netcdf":
-        dataset = result.to_xarray(asked or None)
-        with replacing(path) as new:
-            write_netcdf(dataset, new)
-        return [f"{name}: {note}" for name in asked if (note := _listing(result, name, None)[-1])]
-    kinds = ["report", "variable", "expression", "constraint", "parameter"]
-    entries = result.manifest["tables"]
-    names = asked or [
-        name
-        for kind in (kinds[:2] if format == "xlsx" else kinds)
-        for name in entries
-        if entries[name]["kind"] == kind
-    ]
+    asked = list(dict.fromkeys(map(str, [only] if isinstance(only, Name) else only)))
+    source.check(asked)
+    kinds = _KINDS if format in FOLDER_FORMATS else _KINDS[:2]
+    entries = source.entries
+    names = asked or [name for kind in kinds for name in entries if entries[name]["kind"] == kind]
     with replacing(path, if_full=lambda old, new: _check_folder(path)) as new:
-        if format == "xlsx":
-            contents = _write_workbook(result, names, new, bool(asked))
+        if format == "netcdf":
+            write_netcdf(source.dataset(names), new)
+            contents = [_listing(source, name, None) for name in asked]
+        elif format == "xlsx":
+            contents = _write_workbook(source, names, new, bool(asked))
         else:
-            contents = _write_folder(result, names, new, format)
+            contents = _write_folder(source, names, new, format)
     return [f"{name}: {note}" for name, *_, note in contents if note]
 
 
@@ -114,35 +159,19 @@ def _check_folder(path: Path) -> None:
         raise DataError(Fault(str(path), what, "give a new folder."))
 
 
-def _listing(result: Result, name: str, place: str | None, note: str = "") -> tuple[Any, ...]:
-    entry = result.manifest["tables"][name]
-    if figures.needs_duals(result.model, name) and not figures.has_duals(result):
-        note = f"It has no values. {figures.NO_DUALS}"
+def _listing(source: Exportable, name: str, place: str | None, note: str = "") -> tuple[Any, ...]:
+    entry, note = source.entries[name], source.note(name) or note
     description = " ".join(entry["doc"].split())
     return name, entry["kind"], entry["unit"], description or None, place, note or None
 
 
-def _overview(result: Result, contents: Sequence[tuple[Any, ...]]) -> list[pl.DataFrame]:
-    manifest = result.manifest | {"variants": ", ".join(result.manifest["variants"])}
-    facts = [(key, manifest[key]) for key in _SUMMARY_KEYS] + [*figures.settings_of(result).items()]
-    facts += [("warning", warning) for warning in result.warnings]
-    summary = [
-        (key, None, value) if isinstance(value, str) else (key, value, None)
-        for key, value in facts
-        if value not in (None, "")
-    ]
-    parts = [(n, figures.title_of(result.model, n), v) for n, v in result.objective_parts.items()]
-    return [
-        pl.DataFrame(
-            summary, {"key": pl.String, "number": pl.Float64, "text": pl.String}, orient="row"
-        ),
-        pl.DataFrame(parts, ["part", "description", "value"], orient="row"),
-        pl.DataFrame(contents, _CONTENTS, orient="row"),
-    ]
+def _overview(source: Exportable, contents: Sequence[tuple[Any, ...]]) -> list[pl.DataFrame]:
+    listed = pl.DataFrame(contents, _CONTENTS, orient="row")
+    return [source.summary(), source.objective_parts(), listed]
 
 
 def _write_folder(
-    result: Result, names: Sequence[str], folder: Path, format: str
+    source: Exportable, names: Sequence[str], folder: Path, format: str
 ) -> list[tuple[Any, ...]]:
     def write(table: pl.DataFrame, place: str) -> None:
         if not (file := (folder / place).resolve()).is_relative_to(folder):
@@ -150,25 +179,30 @@ def _write_folder(
         file.parent.mkdir(parents=True, exist_ok=True)
         getattr(table, f"write_{format}")(file)
 
-    contents = []
+    contents, taken = [], set()
     for name in names:
-        place = Path(result.manifest["tables"][name]["file"]).with_suffix(f".{format}").as_posix()
-        write(result.table(name), place)
-        contents.append(_listing(result, name, place))
-    for name, table in zip(_OVERVIEW, _overview(result, contents), strict=True):
+        stem = Path(source.entries[name]["file"]).with_suffix("")
+        place = f"{stem.as_posix()}.{format}"
+        # Another run's `x` and `X`, or an older result's `aux`, are no file names on Windows.
+        while is_device_name(Path(place).name) or place.casefold() in taken:
+            place = place.replace(f".{format}", f"_.{format}")
+        taken.add(place.casefold())
+        write(source.table(name), place)
+        contents.append(_listing(source, name, place))
+    for name, table in zip(_OVERVIEW, _overview(source, contents), strict=True):
         write(table, f"{name}.{format}")
     return contents
 
 
 def _write_workbook(
-    result: Result, names: Sequence[str], path: Path, is_asked: bool
+    source: Exportable, names: Sequence[str], path: Path, is_asked: bool
 ) -> list[tuple[Any, ...]]:
     from openpyxl import Workbook
 
     sheets: dict[str, pl.DataFrame] = {}
     contents = []
     for name in names:
-        table = _sheet_table(result, name)
+        table = _sheet_table(source, name)
         if table.is_empty() and not is_asked:
             continue
         place, note = None, "It is left out, as it does not fit a sheet; export it as csv."
@@ -177,19 +211,19 @@ def _write_workbook(
             if is_asked or table.height * table.width <= MOST_CELLS_UNASKED:
                 place, note = _sheet_name(name, [*_OVERVIEW, *sheets]), ""
                 sheets[place] = table
-        contents.append(_listing(result, name, place, note))
+        contents.append(_listing(source, name, place, note))
     book = Workbook(write_only=True)
-    overview = dict(zip(_OVERVIEW, _overview(result, contents), strict=True))
+    overview = dict(zip(_OVERVIEW, _overview(source, contents), strict=True))
     for title, table in (overview | sheets).items():
         _fill(book.create_sheet(title), table)
     book.save(path)
     return contents
 
 
-def _sheet_table(result: Result, name: str) -> pl.DataFrame:
+def _sheet_table(source: Exportable, name: str) -> pl.DataFrame:
     """A time series gets a row for each step, and a column for each member."""
-    table, step = result.table(name), figures.time_key(result.model, name)
-    count = len(result.model.dimensions(name))
+    table, step = source.table(name), source.time_key(name)
+    count = sum(column not in (VALUE, DUAL, REDUCED_COST) for column in table.columns)
     members = [key for key in table.columns[:count] if key != step]
     if step is None or not members or table.is_empty():
         return table

@@ -1,4 +1,4 @@
-"""The folder of a sweep or pathway: its summary, and a result folder for each run."""
+"""Writes the folder of a study: its summary, and a result folder for each run."""
 
 from __future__ import annotations
 
@@ -15,16 +15,14 @@ import polars as pl
 
 from dieter_dsl.data import Case, input_hash
 from dieter_dsl.errors import DataError, Fault
-from dieter_dsl.files import write_text, writing_to
+from dieter_dsl.files import is_in_use, write_text, writing_to
 from dieter_dsl.files.swapping import SCRATCH_PREFIX, locked
 from dieter_dsl.language import Model
 from dieter_dsl.language.storing import model_hash
 from dieter_dsl.results import Result, check_destination, is_result, load_result
-from dieter_dsl.studies.scenarios import NAME
+from dieter_dsl.studies.study import FORMAT, FORMAT_VERSION, STUDY, SUMMARY, Study, stand_in, typed
 from dieter_dsl.workflow.options import RunOptions
 
-FORMAT, FORMAT_VERSION = "dieter-dsl study", 1
-STUDY, SUMMARY = "study.json", "summary.csv"
 FINGERPRINT = "run_hash"
 """The key, in a run's manifest, of the hash of all its inputs."""
 # Any other status may change on a second try.
@@ -49,27 +47,6 @@ class Run:
         self.objective, self.figures = None, dict.fromkeys(self.figures)
 
 
-@dataclass(frozen=True, repr=False)
-class Study:
-    """What `sweep` and `pathway` return."""
-
-    folder: Path
-    summary: pl.DataFrame
-    solved: int
-    """The runs that this call solved; the others failed early, or were there already."""
-    warnings: tuple[str, ...]
-
-    def result(self, row: int) -> Result:
-        """The result behind a row of the summary, counted from 0."""
-        run = self.summary.row(row, named=True)
-        if run["folder"] is None:
-            raise DataError(f"Run {row} has no result; its status is {run['status']}.")
-        return load_result(self.folder / run["folder"])
-
-    def __repr__(self) -> str:
-        return f"Study in {self.folder}\n{self.summary}"
-
-
 def fingerprint(model: Model, case: Case, options: RunOptions) -> str:
     texts = sorted((key, str(value).lower()) for key, value in options.options.items())
     inputs = [model_hash(model), input_hash(case), options.solver.lower(), texts]
@@ -84,15 +61,6 @@ def _is_whole(table: Path) -> bool:
     return False
 
 
-def _as_numbers(texts: pl.Series) -> pl.Series:
-    """Unchanged, unless all are finite numbers."""
-    for kind in pl.Int64, pl.Float64:
-        numbers = texts.cast(kind, strict=False)
-        if numbers.null_count() == texts.null_count() and numbers.is_finite().all():
-            return numbers
-    return texts
-
-
 class Directory:
     """Only this object writes to a study's folder, so a worker's death cannot damage it."""
 
@@ -103,6 +71,10 @@ class Directory:
         self.kind, self.keys, self.runs = kind, list(keys), runs
         self.solved = 0
         self.warnings: dict[str, None] = {}
+        """Those of the study and of its runs, each once."""
+        self.facts: dict[str, Any] = {}
+        """What else its heading should say."""
+        self._in_use: set[str] = set()
         self._earlier: dict[str, str] = {}
         with writing_to(self.given):
             self._check()
@@ -146,15 +118,27 @@ class Directory:
             for name in sorted(os.listdir(self.path)):
                 if result := self._final(name):
                     self._earlier[result.manifest[FINGERPRINT]] = name
-            heading = {"format": FORMAT, "format_version": FORMAT_VERSION}
-            heading |= {"kind": self.kind, "keys": self.keys}
-            self.write(STUDY, json.dumps(heading, indent=2) + "\n")
             self.summarise()
             yield
 
+    def warn(self, warning: str) -> None:
+        """Of the study as a whole, so the heading keeps it."""
+        self.warnings[warning] = None
+        self.facts.setdefault("warnings", []).append(warning)
+
     def write(self, name: str, text: str) -> None:
-        """A file appears whole, or not at all."""
-        write_text(self.path / name, text)
+        """Windows cannot replace a file that Excel has open, which must not stop a study."""
+        try:
+            write_text(path := self.path / name, text)
+        except DataError as error:
+            if not is_in_use(error):
+                raise
+            write_text(stand_in(path), text)
+            self._in_use.add(name)
+        else:
+            self._in_use.discard(name)
+            with writing_to(stand_in(path)):
+                stand_in(path).unlink(missing_ok=True)
 
     def _final(self, name: str) -> Result | None:
         """An earlier run's result, if it is whole and a second try could not change it."""
@@ -178,9 +162,15 @@ class Directory:
 
     def store(self, run: Run, result: Result, inputs: str) -> None:
         result.manifest[FINGERPRINT] = inputs
-        result.save(self.path / run.name)
-        self.solved += 1
-        self._record(run, result)
+        try:
+            result.save(self.path / run.name)
+        except DataError as error:
+            if not is_in_use(error):
+                raise
+            run.fail(error)
+        else:
+            self.solved += 1
+            self._record(run, result)
 
     def _record(self, run: Run, result: Result) -> None:
         run.status, run.objective, run.is_stored = result.status, result.objective, True
@@ -209,10 +199,16 @@ class Directory:
         )
 
     def summarise(self) -> None:
+        heading = {"format": FORMAT, "format_version": FORMAT_VERSION}
+        heading |= {"kind": self.kind, "keys": self.keys, **self.facts}
+        write_text(self.path / STUDY, json.dumps(heading, indent=2) + "\n")
         self.write(SUMMARY, self.summary().write_csv())
 
     def study(self) -> Study:
-        summary = self.summary()
-        settings = {key for run in self.runs for key in run.keys} - {NAME}
-        summary = summary.with_columns(_as_numbers(summary[key]) for key in settings)
-        return Study(self.path, summary, self.solved, tuple(self.warnings))
+        warnings = list(self.warnings)
+        for name in sorted(self._in_use):
+            what = f"it is open in another program, so {stand_in(Path(name))} stands in for it."
+            fix = "close it and run the study again; nothing is solved twice."
+            warnings.append(str(Fault(str(Path(self.given, name)), what, fix)))
+        summary, keys = typed(self.summary()), tuple(self.keys)
+        return Study(self.path, summary, self.solved, tuple(warnings), self.kind, keys)

@@ -17,9 +17,11 @@ from dieter_dsl.language.text import text_of
 from dieter_dsl.results import Result
 from dieter_dsl.studies import builds as carried
 from dieter_dsl.studies.builds import Build
-from dieter_dsl.studies.directory import Directory, Run, Study, fingerprint
+from dieter_dsl.studies.closures import Closures, existing_in, staying_closed
+from dieter_dsl.studies.directory import Directory, Run, fingerprint
 from dieter_dsl.studies.excess import find_excess
 from dieter_dsl.studies.jobs import check_solver
+from dieter_dsl.studies.study import Study
 from dieter_dsl.workflow import running
 from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.preparing import model_for, prepare
@@ -33,6 +35,7 @@ def pathway(
     model: Any = "dieter",
     *,
     out: str | os.PathLike[str],
+    stay_closed: bool = False,
     variants: Sequence[Any] = (),
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -47,20 +50,27 @@ def pathway(
 ) -> Study:
     """Solves the case of each year, earliest first, and writes the results to the folder `out`.
 
-    What a year builds is carried into later ones, as the model's `@carry` declarations say. The
-    other arguments are those of `solve`, and hold for every year.
+    What a year builds is carried into later ones, as the model's `@carry` declarations say. What
+    exists already is decided afresh in each year, unless `stay_closed` keeps later years from
+    reopening what an earlier one closed. The other arguments are those of `solve`, and hold for
+    every year.
+
+    >>> from dieter_dsl import pathway
+    >>> study = pathway({2030: "example", 2040: "example"}, hours=2, out="years")
+    >>> study.summary.select("year", "status").rows()
+    [(2030, 'optimal'), (2040, 'optimal')]
     """
     chosen, say = RunOptions.among(locals()), progress or (lambda _: None)
     sources = _by_year(cases)
     check_solver(chosen)
     runs = [Run({"year": year}, str(year), figures={"full_cost": None}) for year in sources]
     directory = Directory(out, "pathway", ["year"], runs)
-    years = _prepare_all(sources, chosen, say)
-    builds: list[Build] = []
+    years = _prepare_all(sources, chosen, stay_closed, say)
+    builds, closures = list[Build](), Closures()
     with directory.opened():
         directory.write(BUILDS, _table(builds))
         for place, (run, year) in enumerate(zip(runs, years, strict=True)):
-            solving = _Year(year, *years[year], directory, chosen, say)
+            solving = _Year(year, *years[year], directory, chosen, closures, say)
             try:
                 builds += solving.solve(run, [b for b in builds if b.stands_in(year)])
             except DieterError as error:
@@ -89,7 +99,7 @@ def _by_year(cases: Mapping[Any, Any]) -> dict[int, Any]:
 
 
 def _prepare_all(
-    sources: Mapping[int, Any], options: RunOptions, say: Progress
+    sources: Mapping[int, Any], options: RunOptions, stay_closed: bool, say: Progress
 ) -> dict[int, tuple[Model, Case]]:
     """Every year's model and case; or one error with the faults of them all."""
     prepared, years, possible = {}, dict[Fault, list[str]](), list[Build]()
@@ -99,6 +109,7 @@ def _prepare_all(
         own = replace(options, case=source)
         try:
             carried.check_carries(model := model_for(own))
+            model = staying_closed(model) if stay_closed else model
             prepared[year] = model, case = prepare(model, own)
             lowering = Lowering(model, case, allow_large=options.allow_large)
             lowering.refuse_if_too_large(SOLVE_HEADROOM)
@@ -123,6 +134,7 @@ class _Year:
     case: Case
     directory: Directory
     options: RunOptions
+    closures: Closures
     say: Progress
 
     def solve(self, run: Run, standing: list[Build]) -> list[Build]:
@@ -130,13 +142,18 @@ class _Year:
         standing = self._placed(standing)
         case = carried.with_builds(self.model, self.case, standing)
         problem = Problem(self.model, case, self.options)
+        existing = existing_in(self.model, case, problem._program)
+        if (limited := self.closures.limited(self.model, case, existing)) is not case:
+            case, problem = limited, Problem(self.model, limited, self.options)
         inputs = fingerprint(self.model, case, self.options)
         if (result := self.directory.recall(run, inputs)) is None:
             self.say(f"solving {self.year}")
             result = self._result(problem, standing)
             self.directory.store(run, result, inputs)
-        if result.objective is None:
+        if run.status != "optimal" or result.objective is None:
             return []
+        for warning in self.closures.record(self.year, existing, result):
+            self.directory.warn(warning)
         run.figures["full_cost"] = result.objective + sum(b.amount * b.unit_cost for b in standing)
         return list(carried.builds_of(self.year, self.model, case, problem._program, result))
 
@@ -149,7 +166,7 @@ class _Year:
             if abs(build.amount) > carried.NEGLIGIBLE:
                 faults.append(Fault("", what, f"keep its row in the data of {year}."))
             else:
-                self.directory.warnings[f"{what} It is taken for noise, and left out."] = None
+                self.directory.warn(f"{what} It is taken for noise, and left out.")
         if faults:
             raise DataError(*faults)
         return [build for build in standing if build not in lost]

@@ -14,15 +14,14 @@ from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.files.names import folder_names
 from dieter_dsl.studies import cluster
 from dieter_dsl.studies.changes import Mistyped
-from dieter_dsl.studies.directory import Directory, Run, Study, fingerprint
+from dieter_dsl.studies.directory import Directory, Run, fingerprint
 from dieter_dsl.studies.drafts import Draft, Drafter
 from dieter_dsl.studies.jobs import Job, check_solver
 from dieter_dsl.studies.scenarios import NAME, Scenario, Scenarios, as_typed, read_scenarios
+from dieter_dsl.studies.study import OWN_COLUMNS, Study
 from dieter_dsl.studies.workers import cores, run_locally
 from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.problem import USUAL_HEADROOM
-
-_OWN_COLUMNS = ("status", "objective", "folder", "message")
 
 
 def sweep(
@@ -97,7 +96,7 @@ def _runs(scenarios: Sequence[Scenario]) -> list[Run]:
     for scenario, name in zip(scenarios, folder_names(texts), strict=True):
         own = {key: as_typed(value) for key, (value, _) in scenario.settings.items()}
         keys = {**scenario.keys, **own}
-        for key in keys.keys() & _OWN_COLUMNS:
+        for key in keys.keys() & OWN_COLUMNS:
             what = f"the summary has a column {key} of its own."
             raise DataError(Fault(scenario.settings[key][1], what, "rename it in the model."))
         runs.append(Run(keys, name))
