@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 import polars as pl
@@ -88,6 +88,8 @@ class Case:
     """The settings that were given, in `case.toml`, as overrides, or by merging steps."""
     hours: int | None = None
     resolution: float | None = None
+    shaping: Mapping[str, Any] = field(default_factory=dict)
+    """What else a run has made of it, for the manifest: its `start`, `periods` and `fix`."""
     warnings: tuple[Fault, ...] = ()
     faults: tuple[Fault, ...] = ()
     """Errors that left the rest readable. The compiler adds its own, and then refuses the case."""

@@ -12,7 +12,7 @@ from dieter_dsl.data.binding import CaseReader
 from dieter_dsl.data.case import Case
 from dieter_dsl.data.layout import Layout
 from dieter_dsl.data.settings import Given
-from dieter_dsl.data.steps import first_steps, hours_of, merged_steps
+from dieter_dsl.data.steps import hours_of, merged_steps, window_of
 from dieter_dsl.data.supplied import Supplied
 from dieter_dsl.data.table import Findings
 from dieter_dsl.errors import DataError, Fault
@@ -71,7 +71,7 @@ def read_case(
         supplied.settings.append([Given(k, v, f"--set {k}") for k, v in (settings or {}).items()])
         case = CaseReader(supplied).case()
         if hours is not None:
-            case = first_steps(case, layout, hours)
+            case = window_of(case, layout, hours)
         if resolution is not None:
             case = merged_steps(case, layout, hours_of(resolution))
     except DataError as error:

@@ -78,14 +78,17 @@ class FixedOrigin:
 
 
 @dataclass(frozen=True)
-class MergedOrigin:
-    """Finds a merged step at the first of its steps. Steps have the codes from `start` on."""
+class KeptOrigin:
+    """Finds a step at its place before others were left out. Steps have the codes from `start`."""
 
     origin: Origin
     start: int
-    stride: int
+    places: NDArray[np.intp]
 
     def locate(self, key: tuple[int, ...] | None) -> str | None:
         if key is not None:
-            key = tuple(code + max(code - self.start, 0) * (self.stride - 1) for code in key)
+            steps = range(self.start, self.start + len(self.places))
+            key = tuple(
+                self.start + int(self.places[c - self.start]) if c in steps else c for c in key
+            )
         return self.origin.locate(key)

@@ -1,4 +1,4 @@
-"""Keeps the first time steps of a case, and merges them into longer ones."""
+"""Keeps some time steps of a case, and merges them into longer ones."""
 
 from __future__ import annotations
 
@@ -13,25 +13,28 @@ from numpy.typing import NDArray
 
 from dieter_dsl.data.case import Case, Members, Values
 from dieter_dsl.data.layout import Layout
-from dieter_dsl.data.origins import FixedOrigin, MergedOrigin
+from dieter_dsl.data.origins import FixedOrigin, KeptOrigin
+from dieter_dsl.data.starts import place_of
 from dieter_dsl.errors import DataError, Fault
-from dieter_dsl.language import tree
+from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import BaseSetDef, Dimension, InputDef
 
 Floats = NDArray[np.float64]
+Places = NDArray[np.intp]
 _HOURS_IN = {"": 1, "h": 1, "hr": 1, "hour": 1, "hours": 1, "min": 1 / 60, "d": 24}
+_HOURS_IN |= {"day": 24, "days": 24, "w": 168, "week": 168, "weeks": 168}
 _MERGE: dict[str, Any] = {"sum": np.sum, "mean": np.mean, "min": np.min, "max": np.max}
 
 
-def _refuse(option: str, what: str, fix: str) -> NoReturn:
+def refuse_option(option: str, what: str, fix: str) -> NoReturn:
     raise DataError(Fault(f"--{option}", what, fix))
 
 
-def hours_of(resolution: float | str) -> float:
+def hours_of(resolution: float | str, option: str = "resolution") -> float:
     """6, "6h", "30min" or "1d" in hours."""
     match = re.fullmatch(r"(\d+\.?\d*|\.\d+) *([a-z]*)", str(resolution).strip().lower())
     if not match or match[2] not in _HOURS_IN or not float(match[1]):
-        _refuse("resolution", f"{resolution!r} is no length of time.", "write it like 6h.")
+        refuse_option(option, f"{resolution!r} is no length of time.", "write it like 6h.")
     return float(match[1]) * _HOURS_IN[match[2]]
 
 
@@ -39,46 +42,82 @@ def _places(layout: Layout, name: str, axis: BaseSetDef) -> list[int]:
     return [i for i, d in enumerate(layout.model.dimensions(name)) if axis.name in d.sets]
 
 
-def _names_steps(layout: Layout, name: str, axis: BaseSetDef) -> bool:
-    kind = layout.model.signatures[name].kind
+def _names_steps(model: Model, name: str, axis: BaseSetDef) -> bool:
+    kind = model.signatures[name].kind
     return isinstance(kind, Dimension) and axis.name in kind.sets
 
 
-def _with_steps(case: Case, axis: BaseSetDef, kept: range) -> Members:
-    labels = case.members.labels.gather([*range(kept.start), *kept])
-    codes = range(kept.start, kept.start + len(kept))
-    return Members(labels, {**case.members.ranges, axis.name: codes})
+def _with_steps(case: Case, axis: BaseSetDef, places: Places) -> Case:
+    """With the labels of some steps only. The steps have the last codes, so no others move."""
+    start = case.members.ranges[axis.name].start
+    labels = case.members.labels.gather(np.append(np.arange(start), start + places))
+    ranges = {**case.members.ranges, axis.name: range(start, start + len(places))}
+    origins = {name: KeptOrigin(origin, start, places) for name, origin in case.origins.items()}
+    return replace(case, members=Members(labels, ranges), origins=origins)
 
 
-def first_steps(case: Case, layout: Layout, hours: int) -> Case:
-    axis = layout.axis
-    if axis is None:
-        _refuse("hours", "the model has no single ordered set to cut short.", "leave it out.")
+def kept_steps(case: Case, model: Model, axis: BaseSetDef, places: Places) -> Case:
+    """The case on some of its steps, given by their places from 0, ascending."""
     codes = case.members.ranges[axis.name]
-    if not isinstance(hours, numbers.Integral) or not 1 <= hours <= len(codes):
-        what = f"{hours!r} steps cannot be kept: the data has {len(codes)}."
-        _refuse("hours", what, f"give a whole number from 1 to {len(codes)}.")
-    stop = codes.start + hours
+    recoded = np.append(np.arange(codes.start), np.full(len(codes), -1)).astype(np.int32)
+    recoded[codes.start + places] = codes.start + np.arange(len(places))
     parameters = {}
     for name, values in case.parameters.items():
-        kept = (values.keys < stop).all(axis=1)
+        keys = recoded[values.keys]
+        kept = (keys >= 0).all(axis=1)
         cells = values.numbers if kept.all() else values.numbers[kept]
-        if values.is_series and axis.name in layout.model.dimensions(name)[-1].sets:
-            cells = np.ascontiguousarray(cells[:, :hours])
-            if layout.model.components[name] in layout.model.with_role("weight"):
-                cells = _with_the_same_sum(cells, values.numbers[kept])
-        if _names_steps(layout, name, axis) and (cells >= stop).any():
-            needed = int(np.nanmax(cells)) - codes.start + 1
-            what = f"{name} names step number {needed}, which would be cut off."
-            _refuse("hours", what, f"keep at least {needed} steps.")
-        parameters[name] = Values(values.keys[kept], cells)
+        if values.is_series and axis.name in model.dimensions(name)[-1].sets:
+            cells = cells.take(places, axis=1)
+        if _names_steps(model, name, axis):
+            named = np.nan_to_num(cells).astype(int)
+            if len(lost := named[~np.isnan(cells) & (recoded[named] < 0)] - codes.start + 1):
+                what = f"{name} names step number {lost.max()}, which would be cut off."
+                fix = "move --start." if places[0] else f"keep at least {lost.max()} steps."
+                refuse_option("hours", what, fix)
+            cells = np.where(np.isnan(cells), np.nan, recoded[named])
+        parameters[name] = Values(keys[kept], cells)
+    relations = {name: recoded[keys] for name, keys in case.relations.items()}
     return replace(
-        case,
-        members=_with_steps(case, axis, codes[:hours]),
-        relations={name: keys[(keys < stop).all(axis=1)] for name, keys in case.relations.items()},
+        _with_steps(case, axis, places),
+        relations={name: keys[(keys >= 0).all(axis=1)] for name, keys in relations.items()},
         parameters=parameters,
-        hours=int(hours),
     )
+
+
+def window_of(case: Case, layout: Layout, hours: int | None, start: object = None) -> Case:
+    """`hours` steps, or else all, from the step or the date `start`, or else from the first."""
+    axis, model = layout.axis, layout.model
+    if axis is None:
+        what = "the model has no single ordered set to cut short."
+        refuse_option("hours" if start is None else "start", what, "leave it out.")
+    codes = case.members.ranges[axis.name]
+    labels = case.members.labels[codes.start :]
+    first = 0 if start is None else place_of(start, labels, step_length(case, model, axis))
+    left = len(codes) - first
+    count = left if hours is None else hours
+    if not isinstance(count, numbers.Integral) or not 1 <= count <= left:
+        what = f"{hours!r} steps cannot be kept: the data has {left}"
+        what += f" from step {labels[first]} on." if first else "."
+        refuse_option("hours", what, f"give a whole number from 1 to {left}.")
+    part = kept_steps(case, model, axis, np.arange(first, first + count))
+    parameters = dict(part.parameters)
+    for name in (weight.name for weight in model.with_role("weight")):
+        if name in parameters and (kept := parameters[name]).is_series:
+            scaled = _with_the_same_sum(kept.numbers, case.parameters[name].numbers)
+            parameters[name] = Values(kept.keys, scaled)
+    shaping = {**case.shaping, "start": labels[first]} if first else case.shaping
+    return replace(part, parameters=parameters, hours=int(count), shaping=shaping)
+
+
+def step_length(case: Case, model: Model, axis: BaseSetDef) -> float:
+    """In hours; NaN if it is not known."""
+    if axis.step is None:
+        return math.nan
+    setting = model.components[axis.step.name]
+    assert isinstance(setting, InputDef)
+    given = case.parameters[setting.name].numbers
+    length = float(given[0] if len(given) else getattr(setting.default, "value", math.nan))
+    return length if 0 < length < math.inf else math.nan
 
 
 def _with_the_same_sum(kept: Floats, whole: Floats) -> Floats:
@@ -86,7 +125,9 @@ def _with_the_same_sum(kept: Floats, whole: Floats) -> Floats:
     if np.isnan(whole).any():
         return kept * whole.shape[1] / kept.shape[1]
     if not kept.sum(axis=1).all():
-        _refuse("hours", "all the steps that are kept have the weight 0.", "keep other steps.")
+        refuse_option(
+            "hours", "all the steps that are kept have the weight 0.", "keep other steps."
+        )
     return kept * whole.sum(axis=1, keepdims=True) / kept.sum(axis=1, keepdims=True)
 
 
@@ -94,21 +135,21 @@ def merged_steps(case: Case, layout: Layout, resolution: float) -> Case:
     axis = layout.axis
     if axis is None or axis.step is None:
         fix = "leave it out, or declare the time steps with Set(step=...)."
-        _refuse("resolution", "the model has no single set of time steps to merge.", fix)
+        refuse_option("resolution", "the model has no single set of time steps to merge.", fix)
     setting = layout.model.components[axis.step.name]
     assert isinstance(setting, InputDef)
-    given = case.parameters[setting.name].numbers
-    length = given[0] if len(given) else getattr(setting.default, "value", math.nan)
-    if not 0 < length < math.inf:
+    if math.isnan(length := step_length(case, layout.model, axis)):
         what = f"the length of a step, {setting.column}, is not known."
-        _refuse("resolution", what, "set it to a positive number of hours.")
+        refuse_option("resolution", what, "set it to a positive number of hours.")
     codes = case.members.ranges[axis.name]
     stride = _stride(len(codes), length, resolution)
     if stride == 1:
         return replace(case, resolution=resolution)
     for name, keys in case.relations.items():
         if len(keys) and _places(layout, name, axis):
-            _refuse("resolution", f"{name} lists single steps.", "run it at its own resolution.")
+            refuse_option(
+                "resolution", f"{name} lists single steps.", "run it at its own resolution."
+            )
     parameters = {
         c.name: _merged(
             replace(c, default=case.default_of(c)), case.parameters[c.name], stride, layout, axis
@@ -116,12 +157,11 @@ def merged_steps(case: Case, layout: Layout, resolution: float) -> Case:
         for c in layout.model.all(InputDef)
     }
     parameters[setting.name] = Values(np.zeros((1, 0), np.int32), np.array([resolution]))
-    origins = {name: MergedOrigin(o, codes.start, stride) for name, o in case.origins.items()}
+    case = _with_steps(case, axis, np.arange(0, len(codes), stride))
     return replace(
         case,
-        members=_with_steps(case, axis, codes[::stride]),
         parameters=parameters,
-        origins={**origins, setting.name: FixedOrigin("--resolution")},
+        origins={**case.origins, setting.name: FixedOrigin("--resolution")},
         settings={**case.settings, setting.column: resolution},
         resolution=resolution,
     )
@@ -138,7 +178,7 @@ def _stride(count: int, length: float, resolution: float) -> int:
     if whole and count > stride:
         fix += f"; or add --hours {count - count % stride}"
     what = f"{count} steps of {length:g} h do not fill whole blocks of {resolution:g} h."
-    _refuse("resolution", what, fix + ".")
+    refuse_option("resolution", what, fix + ".")
 
 
 def _merged(c: InputDef, values: Values, stride: int, layout: Layout, axis: BaseSetDef) -> Values:
@@ -146,8 +186,8 @@ def _merged(c: InputDef, values: Values, stride: int, layout: Layout, axis: Base
     default = c.default.value if isinstance(c.default, tree.Number) else None
     if places and c.merge == "sum" and c.default and default != 0:
         what = f"{c.name} is summed over steps, but its default would count once for a whole block."
-        _refuse("resolution", what, "give it the default 0 or none, or declare it as a rate.")
-    if not len(values.keys) or not (places or _names_steps(layout, c.name, axis)):
+        refuse_option("resolution", what, "give it the default 0 or none, or declare it as a rate.")
+    if not len(values.keys) or not (places or _names_steps(layout.model, c.name, axis)):
         return (
             Values(values.keys, values.numbers[:, ::stride])
             if places and values.is_series
@@ -155,16 +195,16 @@ def _merged(c: InputDef, values: Values, stride: int, layout: Layout, axis: Base
         )
     if places != [len(c.indices) - 1] or not values.is_series or c.values or c.words:
         what = f"{c.name} refers to single steps, and is no series of numbers that can be merged."
-        _refuse("resolution", what, "run it at its own resolution.")
+        refuse_option("resolution", what, "run it at its own resolution.")
     if c.merge is None:
         fix = 'declare it with merge="sum" (an amount per step) or merge="mean" (a rate).'
-        _refuse("resolution", f"the model does not say how to merge steps of {c.name}.", fix)
+        refuse_option("resolution", f"the model does not say how to merge steps of {c.name}.", fix)
     blocks = values.numbers.reshape(len(values.keys), -1, stride)
     empty = np.isnan(blocks)
     partly = empty & ~empty.all(axis=2, keepdims=True)
     if partly.any():
         if default is None:
             what = f"{c.name} is empty in part of a block, and has no fixed default to fill it."
-            _refuse("resolution", what, "give it for all steps of a block, or for none.")
+            refuse_option("resolution", what, "give it for all steps of a block, or for none.")
         blocks = np.where(partly, default, blocks)
     return Values(values.keys, _MERGE[c.merge](blocks, axis=2))

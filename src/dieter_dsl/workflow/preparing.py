@@ -8,7 +8,7 @@ from typing import Any
 
 from dieter_dsl.data import Case, read_case
 from dieter_dsl.data.layout import Layout
-from dieter_dsl.data.steps import first_steps, hours_of, merged_steps
+from dieter_dsl.data.steps import hours_of, merged_steps, window_of
 from dieter_dsl.errors import DataError
 from dieter_dsl.forking import refuse_if_forked
 from dieter_dsl.language import Model, load_model
@@ -40,7 +40,7 @@ def shaped(model: Model, case: Case, options: RunOptions) -> tuple[Model, Case]:
     layout = Layout(model)
     try:
         if options.hours is not None:
-            case = first_steps(case, layout, options.hours)
+            case = window_of(case, layout, options.hours)
         if options.resolution is not None:
             case = merged_steps(case, layout, hours_of(options.resolution))
     except DataError as error:
