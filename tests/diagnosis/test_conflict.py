@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from dieter_dsl.solvers.conflicts import subsystems
-from dieter_dsl.solvers.conflicts.search import find_conflict, find_ray
+from dieter_dsl.solvers.conflicts.runaway import find_ray
+from dieter_dsl.solvers.conflicts.search import find_conflict
 from dieter_dsl.solvers.conflicts.subsystems import program_of
 from dieter_dsl.solvers.proofs.optimality import matrix_of
 from dieter_dsl.solvers.watch import OutOfTime, Watch

@@ -8,7 +8,7 @@ import pytest
 from helpers import EXAMPLE, SHARED, dieter, dieter_json, needs_shared, write_model
 
 from dieter_dsl import DieterError, SolverError, load_result, solve
-from dieter_dsl.solvers.conflicts import search, subsystems
+from dieter_dsl.solvers.conflicts import subsystems, timeline
 from dieter_dsl.solvers.watch import OutOfTime
 
 column = pl.col
@@ -87,9 +87,9 @@ def test_the_search_can_be_turned_off_and_says_when_its_time_ran_out(overbuilt):
         solve(overbuilt, hours=24, explain_time=-1)
 
 
-@pytest.mark.parametrize("window", [search.WINDOW_NONZEROS, 1000])
+@pytest.mark.parametrize("window", [timeline.WINDOW_NONZEROS, 1000])
 def test_a_target_beyond_the_build_limits_blames_both_on_one_screen(case, window, monkeypatch):
-    monkeypatch.setattr(search, "WINDOW_NONZEROS", window)
+    monkeypatch.setattr(timeline, "WINDOW_NONZEROS", window)
     limit = pl.when(column("Dispatchable") == 0).then(1000).otherwise("MaxCapacity")
     edit(case / "technologies.csv", MaxCapacity=limit)
     result = solve(case, hours=24, time_limit=20)
@@ -105,9 +105,9 @@ def spike(case, load, zone, hour, size):
     edit(case / load, **{zone: pl.when(column("Hour") == hour).then(size).otherwise(zone)})
 
 
-@pytest.mark.parametrize("window", [search.WINDOW_NONZEROS, 1000])
+@pytest.mark.parametrize("window", [timeline.WINDOW_NONZEROS, 1000])
 def test_one_impossible_hour_is_found_alone(case, window, monkeypatch):
-    monkeypatch.setattr(search, "WINDOW_NONZEROS", window)
+    monkeypatch.setattr(timeline, "WINDOW_NONZEROS", window)
     (case / "hydrogen.csv").unlink()
     spike(case, "load.csv", "south", 30, 900_000)
     result = solve(case, hours=48, time_limit=20)

@@ -49,6 +49,39 @@ def random_program(seed, rows=12, columns=16, density=0.3, **fields):
     return program(cost, table, lower, upper, maximize=maximize, offset=rng.normal(), **fields)
 
 
+def badly_scaled(seed, integer=False):
+    """A bounded program whose numbers span twelve powers of ten, and a point that it allows.
+
+    Most rows and bounds are tight at the point, where rounding can make a solver see none.
+    """
+    rng = np.random.default_rng(seed)
+    rows, columns = rng.integers(1, 7), rng.integers(2, 7)
+
+    def numbers(least, most, *shape):
+        return rng.integers(1, 10, shape) * 10.0 ** rng.integers(least, most + 1, shape)
+
+    matrix = numbers(-4, 4, rows, columns) * rng.choice([-1, 0, 1], (rows, columns))
+    point = numbers(-2, 8, columns) * (rng.random(columns) < 0.85)
+    whole = (rng.random(columns) < 0.5) & (point < 1e5) & integer
+    point = np.where(whole, point.round(), point)
+    upper = point + numbers(0, 6, columns) * (rng.random(columns) < 0.5)
+    kind, level = rng.choice(3, rows), matrix @ point
+    table = zip(
+        np.where(kind == 1, -INF, level), matrix, np.where(kind == 2, INF, level), strict=True
+    )
+    cost = rng.integers(-9, 10, columns)
+    return program(cost, list(table), 0.0, upper, whole, maximize=bool(seed % 2)), point
+
+
+def hard_knapsack():
+    """Good solutions come at once, and the proof takes hours."""
+    rng = np.random.default_rng(0)
+    weights = rng.integers(1, 1000, (20, 150))
+    worth = weights.mean(axis=0).round() + rng.integers(0, 500, 150)
+    rows = [(-INF, row, row.sum() // 4) for row in weights]
+    return program(worth, rows, upper=1, integer=True, maximize=True)
+
+
 def plan_over_time(seed, steps=40, makers=4):
     """Capacities that limit every step, a store that links steps, and a budget over them all."""
     rng = np.random.default_rng(seed)

@@ -6,10 +6,9 @@ from scipy import sparse
 from solvers.programs import INF, assert_optimal, plan_over_time, program, random_program
 
 from dieter_dsl.errors import SolverError
-from dieter_dsl.solvers import load
+from dieter_dsl.solvers import load, magnitudes
 from dieter_dsl.solvers.barrier import method
 from dieter_dsl.solvers.engines import piqp as with_piqp
-from dieter_dsl.solvers.highs import solver as highs
 from dieter_dsl.solvers.proofs.optimality import optimality_error
 from dieter_dsl.solvers.watch import Watch
 
@@ -63,7 +62,7 @@ def test_each_kind_of_error_in_a_point_is_seen():
 def test_the_method_follows_size_and_shape_and_the_users_options_win(monkeypatch):
     problem = plan_over_time(4)
     assert load(problem).solve(30).algorithm == "simplex"
-    monkeypatch.setattr(highs, "SIMPLEX_UP_TO", 100)
+    monkeypatch.setattr(magnitudes, "SMALL_NONZEROS", 100)
     assert load(problem, options={"threads": 1}).solve(30).algorithm == "dieter-ipm+simplex"
     assert load(replace(problem, variables={})).solve(30).algorithm.startswith("hipo")
     assert load(random_program(0, 5, 100)).solve(30).algorithm == "simplex"
@@ -109,7 +108,7 @@ def test_piqp_refuses_what_it_cannot_take(monkeypatch):
     with pytest.raises(SolverError, match="did you mean 'max_iter'"):
         load(program([1]), "piqp", {"maxiter": 3})
     with pytest.raises(SolverError, match="no integer variables"):
-        load(program([1], integer=True), "piqp")
+        load(program([1], [(1, [2], 5)], integer=True), "piqp")
     monkeypatch.setattr("dieter_dsl.solvers.engines.piqp.find_spec", lambda name: None)
     with pytest.raises(SolverError, match="pip install piqp"):
         load(program([1]), "piqp")

@@ -1,4 +1,4 @@
-"""What all solvers share: what comes before and after a run."""
+"""What all solvers share: the clock, and the steps before and after a run."""
 
 from __future__ import annotations
 
@@ -14,22 +14,20 @@ from dieter_dsl.compiler.program import Floats, Program
 from dieter_dsl.errors import SolverError
 from dieter_dsl.solvers.magnitudes import magnitude_notes
 from dieter_dsl.solvers.solution import Solution
+from dieter_dsl.solvers.steps.chain import chained
+from dieter_dsl.solvers.steps.inspection import Inspection, with_whole_bounds
+from dieter_dsl.solvers.steps.verdict import Verdict
 from dieter_dsl.solvers.watch import OutOfTime, Watch
-
-UNDECIDED = "infeasible_or_unbounded"
-"""A status that a run may give, and that `Solver.solve` never does."""
-
-MIP_GAP = 1e-7
-"""Solvers stop at 1e-4 by default, which is too coarse to call optimal."""
 
 
 class Solver(ABC):
-    """A program in a solver, ready to run."""
+    """A solver that holds a program, ready to run. An engine is a subclass."""
 
     version: str
 
     def __init__(self, program: Program, solver: str, options: Mapping[str, object]) -> None:
-        self.program = program
+        self.program = _as_solved(program)
+        self._integer = program.integer
         self.name = solver
         self.options = options
 
@@ -40,21 +38,30 @@ class Solver(ABC):
 
     @abstractmethod
     def _run(self, watch: Watch) -> Solution:
-        """The status, the algorithm and, at an optimum, the values and duals."""
+        """The status and, at an optimum, the values and duals."""
 
     @abstractmethod
     def _take(self, program: Program) -> None:
         """Load a program with the same pattern as `self.program`."""
 
+    @abstractmethod
+    def _another(self, program: Program, presolve: bool) -> Solver:
+        """A like solver, for a second opinion."""
+
+    def _answered_by(self, algorithm: str) -> str:
+        """The solver's name for the record."""
+        return self.name
+
     def update(self, program: Program) -> bool:
         """Take the numbers of `program`. False, with nothing changed, if its pattern differs."""
+        solved = _as_solved(program)
         same = all(
-            np.array_equal(getattr(program, part), getattr(self.program, part))
+            np.array_equal(getattr(solved, part), getattr(self.program, part))
             for part in ("integer", "starts", "columns")
         )
         if same:
-            self._take(program)
-            self.program = program
+            self._take(solved)
+            self.program, self._integer = solved, program.integer
         return same
 
     def solve(
@@ -65,40 +72,41 @@ class Solver(ABC):
             raise SolverError(f"The time limit must be 0 or more seconds, not {time_limit!r}.")
         started = time.perf_counter()
         watch = Watch(math.inf if time_limit is None else time_limit, progress)
-        try:
-            found = _without_solver(self.program) or self._decide(self._run(watch), watch)
-        except OutOfTime:
-            found = Solution("time_limit", algorithm=watch.algorithm)
-        except MemoryError:
-            note = "The solver ran out of memory."
-            found = Solution("error", algorithm=watch.algorithm, notes=(note,))
-        except ChildProcessError as error:
-            note = f"The solver's process died with {error}; it may have run out of memory."
-            found = Solution("error", algorithm=watch.algorithm, notes=(note,))
+        found = self._attempt(watch)
+        algorithm = watch.algorithm or found.algorithm
+        record = {
+            "solver": self._answered_by(algorithm),
+            "version": self.version,
+            "algorithm": algorithm,
+            "seconds": time.perf_counter() - started,
+            "notes": (*found.notes, *magnitude_notes(self.program, self.options)),
+        }
         if found.values is not None:
             found = self._finish(found, found.values)
-        return replace(
-            found,
-            solver=self.name,
-            version=self.version,
-            seconds=time.perf_counter() - started,
-            notes=(*found.notes, *magnitude_notes(self.program, self.options)),
-        )
-
-    def _decide(self, found: Solution, watch: Watch) -> Solution:
-        """Tell infeasible from unbounded: without an objective, only the first is possible."""
-        if found.status != UNDECIDED:
+        found = replace(found, **record)  # type: ignore[arg-type]
+        if found.status == "optimal" or found.values is None:
             return found
-        watch.say("telling infeasible from unbounded")
-        without_objective = replace(self.program, cost=np.zeros_like(self.program.cost))
-        status = type(self)(without_objective, self.name, self.options)._run(watch).status
-        status = {"optimal": "unbounded", UNDECIDED: "infeasible"}.get(status, status)
-        return replace(found, status=status)
+        return replace(found, objective=None, values=None, incumbent=found)
+
+    def _attempt(self, watch: Watch) -> Solution:
+        def run_another(program: Program, presolve: bool, watch: Watch) -> Solution:
+            return self._another(program, presolve)._run(watch)
+
+        verdict = Verdict(run_another, watch)
+        try:
+            return chained(Inspection(), verdict, method=lambda _: self._run(watch))(self.program)
+        except OutOfTime:
+            return Solution("time_limit")
+        except MemoryError:
+            return Solution("error", notes=("The solver ran out of memory.",))
+        except ChildProcessError as error:
+            note = f"The solver's process died with {error}; it may have run out of memory."
+            return Solution("error", notes=(note,))
 
     def _finish(self, found: Solution, values: Floats) -> Solution:
         program = self.program
+        values = np.where(self._integer, np.round(values), values)
         if program.integer.any():
-            values = np.where(program.integer, np.round(values), values)
             found = replace(found, duals=None, reduced_costs=None)
         # Adding zero turns -0.0 into 0.0.
         return replace(
@@ -117,18 +125,11 @@ def is_duration(seconds: float) -> bool:
         return False
 
 
-def _without_solver(program: Program) -> Solution | None:
-    """The answer where it is plain to see. Solvers disagree about these programs."""
-    slack = 1e-7
-    empty = program.starts[1:] == program.starts[:-1]
-    if (
-        (program.row_lower[empty] > slack).any()
-        or (program.row_upper[empty] < -slack).any()
-        or (program.row_lower > program.row_upper + slack).any()
-        or (program.column_lower > program.column_upper + slack).any()
-    ):
-        return Solution("infeasible", algorithm="inspection")
-    if program.column_count == 0:
-        duals = np.zeros(program.row_count)
-        return Solution("optimal", None, np.zeros(0), duals, np.zeros(0), algorithm="inspection")
-    return None
+def _as_solved(program: Program) -> Program:
+    """An integer column that is fixed, or in no row, needs only whole bounds to end up whole."""
+    if not program.integer.any():
+        return program
+    program = with_whole_bounds(program)
+    in_a_row = np.bincount(program.columns, minlength=program.column_count) > 0
+    fixed = program.column_lower == program.column_upper
+    return replace(program, integer=program.integer & in_a_row & ~fixed)

@@ -1,4 +1,4 @@
-"""Numbers that a solver would read as zero or as infinite."""
+"""Sizes that matter to a solver: of a program, and of numbers read as zero or as infinite."""
 
 from __future__ import annotations
 
@@ -13,7 +13,13 @@ from dieter_dsl.solvers.proofs.violation import column_name, row_name
 
 HUGE_COEFFICIENT = 1e15
 INFINITE = 1e20
+SMALL_NONZEROS = 50_000
+"""Up to this size the simplex method is the quickest, and a second solve costs little."""
 _RESCALE = "check the inputs behind it, or use other units."
+
+
+def is_small(program: Program) -> bool:
+    return program.nonzero_count <= SMALL_NONZEROS
 
 
 def refuse_huge_numbers(program: Program) -> None:

@@ -11,6 +11,7 @@ from dieter_dsl.solvers.base import Solver
 
 # The module and the class behind each name.
 _CLASSES = {
+    "auto": ("highs.solver", "Highs"),
     "highs": ("highs.solver", "Highs"),
     "piqp": ("engines.piqp", "Piqp"),
     "highs-rows": ("engines.by_row", "ByRow"),
@@ -19,17 +20,17 @@ _CLASSES = {
     "mosek": ("engines.by_row", "ByRow"),
     "xpress": ("engines.by_row", "ByRow"),
 }
-DEFAULT_SOLVER = "highs"
+DEFAULT_SOLVER = "auto"
 SOLVERS = tuple(_CLASSES)
 
 
-def prepare(solver: str = "highs") -> None:
+def prepare(solver: str = DEFAULT_SOLVER) -> None:
     """Load a solver's libraries, or say that it is unknown or not installed."""
     _class_of(solver).prepare(solver.lower())
 
 
 def load(
-    program: Program, solver: str = "highs", options: Mapping[str, object] | None = None
+    program: Program, solver: str = DEFAULT_SOLVER, options: Mapping[str, object] | None = None
 ) -> Solver:
     """Hand `program` to a solver. The options are the solver's own, as values or as text."""
     prepare(solver)

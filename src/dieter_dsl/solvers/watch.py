@@ -30,6 +30,8 @@ class Watch:
         self._deadline = time.monotonic() + seconds
         self._progress = progress
         self._methods: list[str] = []
+        self.threads: int | None = None
+        """How many the user allows; None for as many as there are cores."""
         self.stopping = False
         """True once native code should stop at its next chance."""
         self.pending_progress = ""
@@ -49,6 +51,10 @@ class Watch:
 
     def limit(self, seconds: float) -> None:
         self._deadline = min(self._deadline, time.monotonic() + seconds)
+
+    def within(self, seconds: float) -> Watch:
+        """A watch for a part of the work, which ends sooner and keeps its methods to itself."""
+        return Watch(min(seconds, self.remaining), self._progress)
 
     def check(self) -> None:
         if not self.remaining:
@@ -84,12 +90,14 @@ class Watch:
                 if self.pending_progress:
                     line, self.pending_progress = self.pending_progress, ""
                     self.say(line)
-        except BaseException:
+        except BaseException as error:
             self.stopping = True
             if stop:
                 stop()
             done.wait(GRACE_SECONDS)
-            raise
+            # What ends by itself, just after the limit, may hold the best solution so far.
+            if not (results and isinstance(error, OutOfTime)):
+                raise
         if errors:
             raise errors[0]
         return results[0]

@@ -19,9 +19,10 @@ from dieter_dsl.errors import SolverError, indexed_name
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.text import number_text, text_of
-from dieter_dsl.solvers.conflict import Conflict, find_conflict, find_ray
-from dieter_dsl.solvers.conflict_sets import Places
-from dieter_dsl.solvers.optimality import matrix_of
+from dieter_dsl.solvers.conflicts.runaway import find_ray
+from dieter_dsl.solvers.conflicts.search import Conflict, find_conflict
+from dieter_dsl.solvers.conflicts.subsystems import Places
+from dieter_dsl.solvers.proofs.optimality import matrix_of
 from dieter_dsl.solvers.watch import OutOfTime, Watch
 from dieter_dsl.workflow.explanation_inputs import Influence, Suspect
 from dieter_dsl.workflow.explanation_text import labels_text, text_of_explanation

@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 import pyoptinterface as poi
 
-from dieter_dsl.compiler.program import Program
+from dieter_dsl.compiler.program import Floats, Program
 from dieter_dsl.errors import Fault, SolverError
-from dieter_dsl.solvers.base import MIP_GAP, UNDECIDED, Solver
+from dieter_dsl.solvers.base import Solver
+from dieter_dsl.solvers.engines.dialects import DIALECTS
 from dieter_dsl.solvers.highs import native
 from dieter_dsl.solvers.highs.options import set_options, typed_options
-from dieter_dsl.solvers.magnitudes import refuse_huge_numbers
-from dieter_dsl.solvers.solution import Solution
+from dieter_dsl.solvers.magnitudes import INFINITE, refuse_huge_numbers
+from dieter_dsl.solvers.solution import LIMITS, MIP_GAP, UNDECIDED, Solution
 from dieter_dsl.solvers.watch import Watch, stdout_to_stderr
 
 _STATUSES = {
@@ -29,6 +30,7 @@ _STATUSES = {
     "ITERATION_LIMIT": "iteration_limit",
     "NODE_LIMIT": "iteration_limit",
     "SOLUTION_LIMIT": "iteration_limit",
+    "OTHER_LIMIT": "iteration_limit",
     "OBJECTIVE_LIMIT": "interrupted",
     "INTERRUPTED": "interrupted",
 }
@@ -37,14 +39,23 @@ _STATUSES = {
 class ByRow(Solver):
     def __init__(self, program: Program, solver: str, options: Mapping[str, object]) -> None:
         super().__init__(program, solver, options)
-        self._take(program)
+        self._dialect = DIALECTS[solver]
+        self._take(self.program)
 
     @classmethod
     def prepare(cls, solver: str) -> None:
         if solver == "highs-rows":
             native.library()
         elif not _interface(solver).is_library_loaded():
-            raise SolverError(f"The solver {solver} is not installed: install it, or use highs.")
+            setup = DIALECTS[solver].setup
+            raise SolverError(
+                f"The solver {solver} is not installed, or was not found: {setup}. "
+                "Or leave out --solver."
+            )
+
+    def _another(self, program: Program, presolve: bool) -> Solver:
+        changes = {} if presolve else self._dialect.without_presolve
+        return ByRow(program, self.name, {**self.options, **changes})
 
     def _take(self, program: Program) -> None:
         refuse_huge_numbers(program)
@@ -88,18 +99,18 @@ class ByRow(Solver):
         try:
             model = _interface(self.name).Model()
         except RuntimeError as error:
-            reason = " ".join(str(error).split())
+            reason = _one_line(error)
+            if "PIP license" in reason:
+                reason += ". Get a licence from Gurobi, and set GRB_LICENSE_FILE to its file."
             raise SolverError(f"The solver {self.name} did not start: {reason}") from None
         self.version = str(model.get_model_attribute(poi.ModelAttribute.SolverVersion))
-        if program.integer.any():
-            with suppress(ValueError):  # not every interface can set it
-                model.set_model_attribute(poi.ModelAttribute.RelativeGap, MIP_GAP)
         self._highs = native.Instance(model) if self.name == "highs-rows" else None
+        gap = {self._dialect.gap_option: MIP_GAP} if program.integer.any() else {}
         if self._highs:
-            set_options(self._highs, typed_options(self.options))
+            set_options(self._highs, typed_options({**gap, **self.options}))
         model.set_model_attribute(poi.ModelAttribute.Silent, True)
         if not self._highs:
-            for key, value in self.options.items():
+            for key, value in {**gap, **self.options}.items():
                 _set_option(model, key, value)
         return model
 
@@ -118,30 +129,63 @@ class ByRow(Solver):
         watch.say(f"running {self.name}")
         highs = self._highs  # its callback must live as long as the run
 
-        def optimize() -> object:
-            with suppress(RuntimeError):  # the status tells
+        def optimize() -> tuple[str, object]:
+            try:
                 model.optimize()
-            return highs
+            except RuntimeError as error:
+                return _one_line(error), highs
+            return self._dialect.failure(model), highs
 
         with stdout_to_stderr():
-            watch.wait_for(optimize)
+            failure, _ = watch.wait_for(optimize)
         self._model = None if limited else model
-        ending = model.get_model_attribute(poi.ModelAttribute.TerminationStatus)
-        status = _STATUSES.get(ending.name, "error")
-        if status != "optimal":
-            notes = (f"{self.name} ended with {ending.name}.",) if status == "error" else ()
-            return Solution(status, algorithm=watch.algorithm, notes=notes)
-        values = np.array([model.get_value(column) for column in self._columns])
-        if self.program.integer.any():
-            return Solution(status, values=values, algorithm=watch.algorithm)
+        ending = "no status"
+        with suppress(RuntimeError, ValueError, AttributeError):  # a failure may leave none
+            ending = model.get_model_attribute(poi.ModelAttribute.TerminationStatus).name
+        status = _STATUSES.get(ending, "error")
+        # HiGHS raises a mere warning too. For the others, the status is then left from before.
+        if status == "error" or (failure and not highs):
+            what = f"failed: {failure}" if failure else f"ended with {ending}."
+            return Solution("error", notes=(f"{self.name} {what}",))
+        if status in LIMITS and (not watch.remaining or self._dialect.timed_out(model)):
+            status = "time_limit"
+        if self.program.integer.any() and (status == "optimal" or status in LIMITS):
+            return self._integer_solution(model, status)
+        if status == "optimal":
+            return self._linear_solution(model)
+        if status == "infeasible" and highs and (ray := highs.dual_ray()) is not None:
+            rows = [row for row, _ in self._rows]
+            return Solution(status, ray=np.bincount(rows, ray, self.program.row_count))
+        return Solution(status)
+
+    def _values(self, model: Any) -> Floats:
+        return np.array([model.get_value(column) for column in self._columns])
+
+    def _integer_solution(self, model: Any, status: str) -> Solution:
+        values = bound = None
+        with suppress(RuntimeError):  # some raise where they have none
+            held = model.get_model_attribute(poi.ModelAttribute.PrimalStatus)
+            if held == poi.ResultStatusCode.FEASIBLE_POINT:
+                values = self._values(model)
+            bound = self._highs.bound() if self._highs else self._dialect.bound(model)
+        if status == "optimal" and values is None:
+            values = self._values(model)
+        if bound is None or abs(bound) >= INFINITE:
+            return Solution(status, values=values)
+        return Solution(status, values=values, bound=self._sign * bound)
+
+    def _linear_solution(self, model: Any) -> Solution:
         duals = np.zeros(self.program.row_count)
         for row, side in self._rows:
             duals[row] += model.get_constraint_attribute(side, poi.ConstraintAttribute.Dual)
         reduced = poi.VariableAttribute.ReducedCost
         costs = np.array([model.get_variable_attribute(c, reduced) for c in self._columns])
-        return Solution(
-            status, None, values, self._sign * duals, self._sign * costs, algorithm=watch.algorithm
-        )
+        values = self._values(model)
+        return Solution("optimal", None, values, self._sign * duals, self._sign * costs)
+
+
+def _one_line(error: Exception) -> str:
+    return " ".join(str(error).split())
 
 
 def _interface(solver: str) -> Any:
@@ -157,6 +201,6 @@ def _set_option(model: Any, key: str, value: object) -> None:
             setter(key, kind(str(int(value) if isinstance(value, bool) else value)))
             return
         except (RuntimeError, TypeError, ValueError, KeyError) as error:
-            reason = " ".join(str(error).split())
+            reason = _one_line(error)
     what = f"the solver does not accept it with the value {value!r} ({reason})."
     raise SolverError(Fault(f"option {key}", what, "see the solver's list of parameters."))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -25,9 +26,9 @@ DEFAULTS = {"eps_abs": 1e-9, "eps_rel": 1e-10, "eps_duality_gap_rel": 1e-9, "max
 
 class Piqp(Highs):
     def __init__(self, program: Program, solver: str, options: Mapping[str, object]) -> None:
-        if program.integer.any():
-            raise SolverError("The solver piqp has no integer variables: use highs.")
         super().__init__(program, solver, {})
+        if self.program.integer.any():
+            raise SolverError("The solver piqp has no integer variables: use highs.")
         self.version = version("piqp")
         settings = _new_solver().settings
         kinds = {key: type(getattr(settings, key)) for key in dir(settings) if key[0] != "_"}
@@ -43,19 +44,20 @@ class Piqp(Highs):
             raise SolverError("The solver piqp is not installed: run `pip install piqp`.")
         super().prepare(solver)
 
-    def _interior_method(self, instance: native.Instance) -> str:
-        return "piqp"
+    def _starts_inside(self, instance: native.Instance) -> bool:
+        return True
 
-    def _interior_point(self, reduced: Program, watch: Watch) -> Point | None:
+    def _interior_point(self, reduced: Program, watch: Watch) -> Solution:
+        watch.ran("piqp")
         watch.say("running piqp")
-        try:
-            return watch.in_process(_solve, reduced, DEFAULTS | self._piqp_options)
-        except ChildProcessError:
-            return None
+        with suppress(ChildProcessError):
+            if point := watch.in_process(_solve, reduced, DEFAULTS | self._piqp_options):
+                return Solution("optimal", None, *point)
+        return Solution("error")
 
-    def _run(self, watch: Watch) -> Solution:
-        found = super()._run(watch)
-        if self._fell_back:
+    def _run_interior(self, instance: native.Instance, watch: Watch) -> Solution:
+        found = super()._run_interior(instance, watch)
+        if found.status == "error" and "piqp" in watch.algorithm:
             return replace(found, notes=("PIQP proved no optimum, so HiGHS took over.",))
         return found
 

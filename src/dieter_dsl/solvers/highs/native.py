@@ -8,21 +8,49 @@ from __future__ import annotations
 
 import atexit
 import ctypes
+import math
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
+import highspy
 import numpy as np
 
 from dieter_dsl.compiler.program import Floats, Ints, Program
-from dieter_dsl.errors import SolverError
+from dieter_dsl.errors import Fault, SolverError
+from dieter_dsl.solvers.solution import UNDECIDED
 
-FAILED = -1
-LOG, SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_INTERRUPT = _EVENTS = (0, 1, 2, 6)
-_ROWWISE = 2
+OLDEST_VERSION = (1, 15)
+"""Older ones have another log, and tell a callback other things."""
+
+# highspy names HiGHS's numbers, which stay the same from version to version.
+_Status, _Event = highspy.HighsModelStatus, highspy.cb.HighsCallbackType
+FAILED = int(highspy.HighsStatus.kError)
+ANY_SIMPLEX = int(highspy.simplex_constants.SimplexStrategy.kSimplexStrategyChoose)
+LOG = int(_Event.kCallbackLogging)
+IPM_INTERRUPT = int(_Event.kCallbackIpmInterrupt)
+MIP_INTERRUPT = int(_Event.kCallbackMipInterrupt)
+MIP_IMPROVED = int(_Event.kCallbackMipImprovingSolution)
+_INTERRUPTS = (int(_Event.kCallbackSimplexInterrupt), IPM_INTERRUPT, MIP_INTERRUPT)
+_EVENTS = (LOG, MIP_IMPROVED, *_INTERRUPTS)
+_ROWWISE = int(highspy.MatrixFormat.kRowwise)
+_STATUSES = {
+    int(_Status.kOptimal): "optimal",
+    int(_Status.kInfeasible): "infeasible",
+    int(_Status.kUnboundedOrInfeasible): UNDECIDED,
+    int(_Status.kUnbounded): "unbounded",
+    int(_Status.kObjectiveBound): "interrupted",
+    int(_Status.kObjectiveTarget): "interrupted",
+    int(_Status.kInterrupt): "interrupted",
+    int(_Status.kTimeLimit): "time_limit",
+    int(_Status.kIterationLimit): "iteration_limit",
+    int(_Status.kSolutionLimit): "iteration_limit",
+}
 
 
-class _Report(ctypes.Structure):
+class Report(ctypes.Structure):
     """The first fields of what HiGHS tells a callback."""
 
     _fields_ = (
@@ -31,6 +59,15 @@ class _Report(ctypes.Structure):
         ("seconds", ctypes.c_double),
         ("simplex_iterations", ctypes.c_int32),
         ("ipm_iterations", ctypes.c_int32),
+        ("pdlp_iterations", ctypes.c_int32),
+        ("objective", ctypes.c_double),
+        ("nodes", ctypes.c_int64),
+        ("lp_iterations", ctypes.c_int64),
+        ("best", ctypes.c_double),
+        ("bound", ctypes.c_double),
+        ("gap", ctypes.c_double),
+        ("values", ctypes.POINTER(ctypes.c_double)),
+        ("value_count", ctypes.c_int32),
     )
 
 
@@ -38,7 +75,7 @@ _Callback = ctypes.CFUNCTYPE(
     None,
     ctypes.c_int,
     ctypes.c_char_p,
-    ctypes.POINTER(_Report),
+    ctypes.POINTER(Report),
     ctypes.POINTER(ctypes.c_int),  # the first field of the reply is "stop"
     ctypes.c_void_p,
 )
@@ -47,26 +84,43 @@ _running: set[Instance] = set()
 
 @cache
 def library() -> ctypes.CDLL:
-    """The HiGHS library that pyoptinterface loaded, with HiPO."""
-    import highspy_extras
+    """The HiGHS library that pyoptinterface loaded."""
+    with suppress(ImportError, OSError, AttributeError):
+        import highspy_extras
 
-    # HiGHS looks for this library among those already loaded, and has no HiPO without it.
-    highspy_extras.library.handle  # noqa: B018
+        # HiGHS looks for this library among those already loaded, and has no HiPO without it.
+        highspy_extras.library.handle  # noqa: B018
     from pyoptinterface._src.highs import detected_libraries
     from pyoptinterface.highs import is_library_loaded
 
-    if not is_library_loaded():
-        raise SolverError("HiGHS is not installed: run `pip install highsbox`.")
     path = detected_libraries()[0]
-    highs = ctypes.CDLL(path)
-    highs.Highs_version.restype = ctypes.c_char_p
+    fix = "run `pip install --upgrade --force-reinstall highsbox`."
+    if os.environ.get("HiGHS_HOME"):  # noqa: SIM112
+        fix = "unset HiGHS_HOME, to use the HiGHS that came with this package."
+    try:
+        highs = ctypes.CDLL(path)
+        found = highs.Highs_versionMajor(), highs.Highs_versionMinor()
+    except (OSError, AttributeError) as error:
+        raise SolverError(Fault(path, f"HiGHS cannot be loaded: {error}.", fix)) from None
+    if found < OLDEST_VERSION:
+        what = "this is HiGHS {}.{}, and {}.{} or later is needed.".format(*found, *OLDEST_VERSION)
+        raise SolverError(Fault(path, what, fix))
     if highs.Highs_getSizeofHighsInt(None) != ctypes.sizeof(ctypes.c_int32):
-        raise SolverError(f"{path} is built with 64-bit indices: unset HiGHS_HOME.")
+        raise SolverError(Fault(path, "this HiGHS is built with 64-bit indices.", fix))
+    if not is_library_loaded():
+        raise SolverError(Fault(path, "pyoptinterface cannot load this HiGHS.", fix))
+    highs.Highs_version.restype = ctypes.c_char_p
     return highs
 
 
 def version() -> str:
     return str(library().Highs_version().decode())
+
+
+@cache
+def has_hipo() -> bool:
+    """It needs highspy-extras, of HiGHS's own version."""
+    return Instance().call("setStringOptionValue", "solver", "hipo") != FAILED
 
 
 class Instance:
@@ -93,15 +147,15 @@ class Instance:
         self,
         on_log: Callable[[str], None],
         should_stop: Callable[[], bool],
-        on_ipm_iteration: Callable[[int], None] | None = None,
+        on_report: Callable[[int, Report], None] | None = None,
     ) -> None:
         def receive(event: int, message: bytes | None, report: Any, reply: Any, _: int) -> None:
             if event == LOG:
                 on_log((message or b"").decode(errors="replace"))
-            else:
+            elif on_report:
+                on_report(event, report[0])
+            if event in _INTERRUPTS:
                 reply[0] = should_stop()
-            if event == IPM_INTERRUPT and on_ipm_iteration:
-                on_ipm_iteration(report[0].ipm_iterations)
 
         self._callback = _Callback(receive)
         self.call("setCallback", self._callback, None)
@@ -123,7 +177,7 @@ class Instance:
             program.row_count,
             program.nonzero_count,
             _ROWWISE,
-            -1 if program.maximize else 1,
+            int(highspy.ObjSense.kMaximize if program.maximize else highspy.ObjSense.kMinimize),
             float(program.offset),
             *(np.ascontiguousarray(array, np.float64) for array in floats),
             np.ascontiguousarray(program.starts, np.int32),
@@ -141,6 +195,31 @@ class Instance:
             return self.call(function, *arguments)
         finally:
             _running.discard(self)
+
+    @property
+    def is_running(self) -> bool:
+        return self in _running
+
+    def status(self) -> str:
+        return _STATUSES.get(self.call("getModelStatus"), "error")
+
+    def has_solution(self) -> bool:
+        """Whether it holds values that meet every row, bound and whole number."""
+        status = np.zeros(1, np.int32)
+        self.call("getIntInfoValue", "primal_solution_status", status)
+        return int(status[0]) == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+
+    def bound(self) -> float | None:
+        """What branch and bound has shown that no solution can beat."""
+        bound = np.full(1, np.inf)
+        self.call("getDoubleInfoValue", "mip_dual_bound", bound)
+        return float(bound[0]) if math.isfinite(bound[0]) else None
+
+    def dual_ray(self) -> Floats | None:
+        """The simplex method's evidence that the program is infeasible, if it left any."""
+        exists, ray = np.zeros(1, np.int32), np.zeros(self.call("getNumRow"))
+        self.call("getDualRay", exists, None)  # asked for the numbers at once, it would solve again
+        return ray if exists[0] and self.call("getDualRay", exists, ray) != FAILED else None
 
     def presolved(self) -> Program | None:
         """The linear program that presolve left, or None if it settled the matter."""

@@ -7,11 +7,19 @@ import re
 from collections.abc import Mapping
 from functools import cache
 
+import highspy
 import numpy as np
 
 from dieter_dsl.errors import suggest
-from dieter_dsl.solvers.highs.native import FAILED, Instance
+from dieter_dsl.solvers.highs.native import FAILED, Instance, has_hipo
 from dieter_dsl.solvers.options import bad_value, typed_option
+
+_KINDS: dict[int, type] = {
+    int(highspy.HighsOptionType.kBool): bool,
+    int(highspy.HighsOptionType.kInt): int,
+    int(highspy.HighsOptionType.kDouble): float,
+    int(highspy.HighsOptionType.kString): str,
+}
 
 
 @cache
@@ -21,7 +29,7 @@ def option_kinds() -> dict[str, type]:
     for index in range(instance.call("getNumOptions")):
         instance.call("getOptionName", index, ctypes.byref(name))
         instance.call("getOptionType", name, kind)
-        kinds[(name.value or b"").decode()] = (bool, int, float, str)[int(kind[0])]
+        kinds[(name.value or b"").decode()] = _KINDS[int(kind[0])]
     return kinds
 
 
@@ -36,6 +44,8 @@ def set_options(instance: Instance, options: Mapping[str, object]) -> None:
     for key, value in options.items():
         if key in ("output_flag", "log_to_console"):
             continue  # the log is always read, to learn what ran; `Highs` decides who sees it
+        if key.endswith("solver") and value == "hipo" and not has_hipo():
+            value = "ipx"
         log.clear()
         too_wide = isinstance(value, int) and abs(value) >= 2**31
         if too_wide or instance.call("setStringOptionValue", key, str(value)) == FAILED:

@@ -1,28 +1,23 @@
-"""The default solver: HiGHS, loaded in bulk, with its algorithm chosen from the program."""
+"""HiGHS, loaded in bulk, with its method chosen from the program."""
 
 from __future__ import annotations
 
-import re
-import sys
+import math
 from collections.abc import Mapping
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from dieter_dsl.compiler.program import Program
-from dieter_dsl.solvers.base import MIP_GAP, UNDECIDED, Solver
+from dieter_dsl.solvers.base import Solver
 from dieter_dsl.solvers.highs import native
+from dieter_dsl.solvers.highs.listener import Listener
 from dieter_dsl.solvers.highs.options import option_kinds, set_options, typed_options
-from dieter_dsl.solvers.magnitudes import refuse_huge_numbers
+from dieter_dsl.solvers.magnitudes import is_small, refuse_huge_numbers
 from dieter_dsl.solvers.options import bad_value
-from dieter_dsl.solvers.solution import Solution
+from dieter_dsl.solvers.solution import LIMITS, MIP_GAP, Solution
+from dieter_dsl.solvers.steps.chain import Step, chained
 from dieter_dsl.solvers.watch import OutOfTime, Watch, stdout_to_stderr
 
-if TYPE_CHECKING:
-    from dieter_dsl.solvers.proofs.optimality import Point
-
-SIMPLEX_UP_TO = 50_000
-"""Nonzeros up to which the simplex method is the quickest."""
 WIDE = 20
 """Columns per row from which the simplex method is the quickest, as in a transport problem."""
 CROSSOVER_UP_TO = 300_000
@@ -40,43 +35,28 @@ _NEUTRAL_OPTIONS = (
     "log_to_console",
     "log_file",
 )
-_STATUSES = {
-    7: "optimal",
-    8: "infeasible",
-    9: UNDECIDED,
-    10: "unbounded",
-    11: "interrupted",
-    12: "interrupted",
-    13: "time_limit",
-    14: "iteration_limit",
-    16: "iteration_limit",
-    17: "interrupted",
-}
-# The line of HiGHS's log with which each method starts.
-_METHODS = {
-    "ipx": "IPX model has",
-    "crossover": "Running crossover",
-    "simplex": r"Using .*simplex solver",
-    "pdlp": r"PDLP +iterations",
-    "branch-and-bound": "Solving MIP model",
-}
-_STARTS = re.compile("|".join(f"({line})" for line in _METHODS.values()))
-_ITERATION = re.compile(r"\s*(\d+)\*?\s+-?\d\.\d+e[+-]\d+\s")
+_NO_HIPO = (
+    "HiGHS's HiPO method is not installed, so its slower IPX method ran: "
+    "run `pip install highspy-extras=={version}`."
+)
 
 
 class Highs(Solver):
+    """By the name "auto", it tries the package's own method first where that is the quicker."""
+
     def __init__(self, program: Program, solver: str, options: Mapping[str, object]) -> None:
-        typed = typed_options(options)
-        self._forced = typed.get("solver") == OWN_METHOD
-        if self._forced and program.integer.any():
+        super().__init__(program, solver, typed_options(options))
+        self._forced = self.options.get("solver") == OWN_METHOD
+        if self._forced and self.program.integer.any():
             raise bad_value("solver", OWN_METHOD, "leave it out: the model has integer variables.")
         if self._forced:
-            del typed["solver"]
-        self._steering = [key for key in typed if key not in _NEUTRAL_OPTIONS and key[:4] != "mip_"]
+            self.options = {key: value for key, value in self.options.items() if key != "solver"}
+        self._steering = [
+            key for key in self.options if key not in _NEUTRAL_OPTIONS and key[:4] != "mip_"
+        ]
         """The options that only HiGHS's own methods obey."""
-        super().__init__(program, solver, typed)
         self.version = native.version()
-        self._instance: native.Instance | None = self._loaded_with(program)
+        self._instance: native.Instance | None = self._loaded_with(self.program)
 
     @classmethod
     def prepare(cls, solver: str) -> None:
@@ -96,26 +76,35 @@ class Highs(Solver):
             self._instance.call("setBasis", *basis)
             self._instance.has_start = True
 
+    def _another(self, program: Program, presolve: bool) -> Solver:
+        options = dict(self.options) if presolve else {**self.options, "presolve": "off"}
+        if is_small(program):  # only the simplex method leaves a certificate
+            options.pop("solver", None)
+        other = Highs(program, "auto" if self.name == "auto" else "highs", options)
+        other._steering = self._steering
+        return other
+
+    def _answered_by(self, algorithm: str) -> str:
+        return "highs" if self.name == "auto" and OWN_METHOD not in algorithm else self.name
+
     def _run(self, watch: Watch) -> Solution:
         watch.limit(float(str(self.options.get("time_limit", "inf"))))
+        watch.threads = int(str(self.options.get("threads", 0))) or None
         # An interrupted run may keep its instance busy, so it comes back only after a clean end.
         instance, self._instance = self._instance or self._loaded_with(self.program), None
-        self._fell_back = False
-        if method := self._interior_method(instance):
-            if found := self._run_interior(instance, method, watch):
+        notes: tuple[str, ...] = ()
+        if self._starts_inside(instance):
+            found = self._run_interior(instance, watch)
+            if found.status != "error":
                 return found
-            self._fell_back = method in watch.algorithm
-            instance = self._loaded_with(self.program)
-        found = self._run_highs(instance, watch, self._settings(instance))
-        if found.status == "error" and "solver" not in self.options:
-            watch.say("trying again with the simplex method")
-            instance = self._loaded_with(self.program)
-            found = self._run_highs(instance, watch, {"solver": "simplex"})
-        self._instance = instance
-        if not method and self._steering and self._suits_own_method():
-            advice = f"Without the option {self._steering[0]}, this may solve several times faster."
-            return replace(found, notes=(*found.notes, advice))
-        return found
+            instance, notes = self._loaded_with(self.program), found.notes
+        elif self.name == "auto" and self._steering and self._suits_own_method():
+            option = self._steering[0]
+            notes = (f"Without the option {option}, this may solve several times faster.",)
+        settings = {**self._settings(instance), **self.options}
+        found = self._run_highs(instance, watch, settings)
+        self._instance = None if instance.is_running else instance
+        return replace(found, notes=notes + found.notes)
 
     def _suits_own_method(self) -> bool:
         """Whether this is a large linear program over time, whose factor stays sparse."""
@@ -126,43 +115,49 @@ class Highs(Solver):
             and any(block.step is not None for block in program.variables.values())
         )
 
-    def _interior_method(self, instance: native.Instance) -> str:
-        """The method to try before HiGHS's own, if any."""
-        chosen = self._suits_own_method() and not self._steering and not instance.has_start
-        return OWN_METHOD if chosen or self._forced else ""
+    def _starts_inside(self, instance: native.Instance) -> bool:
+        """Whether to try an interior-point method that is not HiGHS's first."""
+        may_choose = self.name == "auto" and not self._steering and not instance.has_start
+        return self._forced or (may_choose and self._suits_own_method())
 
-    def _interior_point(self, reduced: Program, watch: Watch) -> Point | None:
-        from dieter_dsl.solvers.barrier.method import solve
+    def _interior_point(self, reduced: Program, watch: Watch) -> Solution:
+        try:
+            from dieter_dsl.solvers.barrier.method import solve
+        except (ImportError, OSError) as error:
+            note = f"The method {OWN_METHOD} cannot be loaded ({error}), so HiGHS ran, more slowly."
+            return Solution("error", notes=(note,))
+        watch.ran(OWN_METHOD)
+        return solve(reduced, watch)
 
-        found = solve(reduced, watch)
-        return found.point if found.status == "optimal" else None
+    def _run_interior(self, instance: native.Instance, watch: Watch) -> Solution:
+        """The status "error" leaves the program to HiGHS."""
+        from dieter_dsl.solvers.steps.presolve import Presolve
+        from dieter_dsl.solvers.steps.proof import Proof
+        from dieter_dsl.solvers.steps.vertex import Vertex
 
-    def _run_interior(self, instance: native.Instance, name: str, watch: Watch) -> Solution | None:
-        from dieter_dsl.solvers.steps.presolve import solve_presolved
-        from dieter_dsl.solvers.steps.vertex import moved_to, optimal_face
+        def simplex(face: Program) -> Solution:
+            instance.put(face)
+            settings = {"solver": "simplex", **self.options}
+            return self._run_highs(instance, watch.within(math.inf), settings)
 
-        program = self.program
         set_options(instance, {"time_limit": watch.remaining})
-        self._follow(instance, watch)
-        point = solve_presolved(instance, program, name, self._interior_point, watch)
-        if point is None:
-            return None
-        found = Solution("optimal", None, *point, algorithm=watch.algorithm)
+        Listener(instance, watch, self.options)
+        steps: list[Step] = [Proof(watch)]
+        if self.options.get("presolve") != "off":
+            steps.append(Presolve(instance, watch))
         crossover = self.options.get("run_crossover", "choose")
-        if crossover == "on" or (crossover == "choose" and program.nonzero_count <= VERTEX_UP_TO):
-            instance.put(optimal_face(program, point))
-            with suppress(OutOfTime):  # the optimum is already in hand
-                values = self._run_highs(instance, watch, {"solver": "simplex"}).values
-                if values is not None and (vertex := moved_to(program, point, values)):
-                    return Solution("optimal", None, *vertex, algorithm=f"{name}+simplex")
-        return found
+        is_worth_it = crossover == "choose" and self.program.nonzero_count <= VERTEX_UP_TO
+        if crossover == "on" or is_worth_it:
+            steps.insert(0, Vertex(simplex, watch))
+        method = chained(*steps, method=lambda reduced: self._interior_point(reduced, watch))
+        return method(self.program)
 
     def _settings(self, instance: native.Instance) -> dict[str, object]:
         size = self.program.nonzero_count
         if self.program.integer.any():
             return {"mip_rel_gap": MIP_GAP, "mip_abs_gap": 0.0}
-        if instance.has_start:  # 0 lets it go primal, several times faster after a change of costs
-            return {"solver": "simplex", "simplex_strategy": 0}
+        if instance.has_start:  # it may go primal, several times faster after a change of costs
+            return {"solver": "simplex", "simplex_strategy": native.ANY_SIMPLEX}
         if _suits_simplex(self.program):
             return {"solver": "simplex"}
         return {
@@ -174,49 +169,38 @@ class Highs(Solver):
     def _run_highs(
         self, instance: native.Instance, watch: Watch, settings: Mapping[str, object]
     ) -> Solution:
-        options = {**settings, **self.options, "time_limit": watch.remaining}
-        set_options(instance, options)
+        set_options(instance, {**settings, "time_limit": watch.remaining})
         instance.call("zeroAllClocks")
-        complaints = self._follow(instance, watch)
+        listener = Listener(instance, watch, self.options)
         watch.say("running HiGHS")
-        # The first-order solvers print past HiGHS's log.
-        with stdout_to_stderr() if "pdlp" in str(options.get("solver")) else nullcontext():
-            watch.wait_for(instance.run)
-        status = _STATUSES.get(instance.call("getModelStatus"), "error")
+        try:
+            # The first-order solvers print past HiGHS's log.
+            with stdout_to_stderr() if "pdlp" in str(settings.get("solver")) else nullcontext():
+                watch.wait_for(instance.run)
+        except OutOfTime:
+            return Solution("time_limit", values=listener.best_values, bound=listener.bound)
+        found = self._ending(instance)
+        if found.status == "error":
+            found = replace(found, notes=tuple(listener.complaints[-3:]))
+        if found.status in LIMITS and not watch.remaining:
+            found = replace(found, status="time_limit")
+        if settings.get("solver") == "hipo" and not native.has_hipo():
+            found = replace(found, notes=(*found.notes, _NO_HIPO.format(version=self.version)))
         algorithm = watch.algorithm or ("simplex" if instance.has_start else "presolve")
         instance.has_start = instance.basis() is not None
+        return replace(found, algorithm=algorithm)
+
+    def _ending(self, instance: native.Instance) -> Solution:
+        status = instance.status()
+        if self.program.integer.any():
+            if status != "optimal" and status not in LIMITS:
+                return Solution(status)
+            values = instance.solution()[0] if instance.has_solution() else None
+            return Solution(status, values=values, bound=instance.bound())
         if status == "optimal":
-            return Solution(status, None, *instance.solution(), algorithm=algorithm)
-        notes = tuple(complaints[-3:]) if status == "error" else ()
-        return Solution(status, algorithm=algorithm, notes=notes)
-
-    def _follow(self, instance: native.Instance, watch: Watch) -> list[str]:
-        """Read the log for progress and methods. The list fills with HiGHS's complaints."""
-        complaints: list[str] = []
-        echo = self.options.get("output_flag", self.options.get("log_to_console"))
-
-        def read(line: str) -> None:
-            if echo:
-                sys.stderr.write(line)
-            if (start := _STARTS.search(line)) and start.lastindex:
-                watch.pending_progress = list(_METHODS)[start.lastindex - 1]
-                watch.ran(watch.pending_progress)
-            elif iteration := _ITERATION.match(line):
-                watch.pending_progress = f"{watch.algorithm}, iteration {iteration[1]}"
-            elif line.startswith(("ERROR", "WARNING")):
-                complaints.append(f"HiGHS: {' '.join(line.split())}")
-
-        def count(iteration: int) -> None:
-            # HiPO logs only to the console, so it is known by iterating unannounced.
-            if not watch.algorithm.endswith(tuple(_METHODS)):
-                watch.ran("hipo")
-            if iteration > 0:
-                watch.pending_progress = f"{watch.algorithm}, iteration {iteration}"
-
-        instance.listen(read, lambda: watch.stopping, count)
-        return complaints
+            return Solution(status, None, *instance.solution())
+        return Solution(status, ray=instance.dual_ray() if status == "infeasible" else None)
 
 
 def _suits_simplex(program: Program) -> bool:
-    wide = program.column_count >= WIDE * program.row_count
-    return wide or program.nonzero_count <= SIMPLEX_UP_TO
+    return is_small(program) or program.column_count >= WIDE * program.row_count

@@ -1,4 +1,4 @@
-"""Checks a solution that HiGHS did not find itself against the whole program."""
+"""Checks that values and duals prove an optimum of the whole program."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from scipy import sparse
 
 from dieter_dsl.compiler.program import Floats, Program
 from dieter_dsl.solvers.proofs.violation import largest_violation
+from dieter_dsl.solvers.solution import Solution
 
 Point = tuple[Floats, Floats, Floats]
 """Values, duals and reduced costs."""
@@ -23,6 +24,22 @@ def typical(numbers: Floats) -> float:
     """The geometric mean of the sizes that are not zero, or 1 if all are."""
     sizes = np.abs(numbers[numbers != 0])
     return float(np.exp(np.log(sizes).mean())) if len(sizes) else 1.0
+
+
+def is_feasible(program: Program, values: Floats) -> bool:
+    """With integer variables a narrow miss has no certificate, so it must not pass as rounding."""
+    if not largest_violation(program, values).relative <= TOLERANCE:
+        return False
+    if not program.integer.any():
+        return True
+    matrix = matrix_of(program)
+    activity, leeway = matrix @ values, TOLERANCE + 1e-10 * (abs(matrix) @ abs(values))
+    misses = np.maximum(program.row_lower - activity, activity - program.row_upper)
+    return bool((misses <= leeway).all())
+
+
+def is_optimal(program: Program, solution: Solution) -> bool:
+    return optimality_error(program, solution.point) <= TOLERANCE
 
 
 def optimality_error(program: Program, point: Point) -> float:

@@ -14,20 +14,20 @@ Method = Callable[[Program], Solution]
 class Step(Protocol):
     """Turns a program into an easier one, and that one's solution into the first one's."""
 
-    def apply(self, program: Program) -> Program: ...
+    def apply(self, program: Program) -> Program | Solution:
+        """A solution, if the step settles the matter by itself."""
 
     def invert(self, solution: Solution) -> Solution: ...
 
 
 def chained(*steps: Step, method: Method) -> Method:
     """The method that applies the steps in order, runs `method`, and inverts them in reverse."""
+    if not steps:
+        return method
+    step, rest = steps[0], chained(*steps[1:], method=method)
 
     def solve(program: Program) -> Solution:
-        for step in steps:
-            program = step.apply(program)
-        solution = method(program)
-        for step in reversed(steps):
-            solution = step.invert(solution)
-        return solution
+        applied = step.apply(program)
+        return applied if isinstance(applied, Solution) else step.invert(rest(applied))
 
     return solve

@@ -1,34 +1,37 @@
-"""Runs an interior-point method that is not HiGHS's between HiGHS's presolve and postsolve."""
+"""HiGHS's presolve and postsolve, round a method that is not HiGHS's."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from dataclasses import replace
 
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.solvers.highs.native import FAILED, Instance
-from dieter_dsl.solvers.proofs.optimality import TOLERANCE, Point, optimality_error
+from dieter_dsl.solvers.solution import UNDECIDED, Solution
 from dieter_dsl.solvers.watch import Watch
 
-Method = Callable[[Program, Watch], Point | None]
 
+class Presolve:
+    def __init__(self, instance: Instance, watch: Watch) -> None:
+        """`instance` already holds the program."""
+        self._instance, self._watch = instance, watch
 
-def solve_presolved(
-    instance: Instance, program: Program, name: str, method: Method, watch: Watch
-) -> Point | None:
-    """A proven optimum of `program`, which `instance` holds. None leaves the verdict to HiGHS."""
-    watch.say("presolve")
-    if watch.wait_for(lambda: instance.run("presolve")) == FAILED:
-        return None
-    reduced = instance.presolved()
-    if reduced is None:
-        return None
-    watch.ran(name)
-    point = method(reduced, watch)
-    if point is None:
-        return None
-    values, duals, reduced_costs = point
-    watch.say("postsolve")
-    if watch.wait_for(lambda: instance.run("postsolve", values, reduced_costs, duals)) == FAILED:
-        return None
-    point = instance.solution()
-    return point if optimality_error(program, point) <= TOLERANCE else None
+    def apply(self, program: Program) -> Program | Solution:
+        self._watch.say("presolve")
+        if self._failed("presolve"):
+            return Solution("error")
+        if (status := self._instance.status()) in ("infeasible", UNDECIDED):
+            return Solution(status, algorithm="presolve")
+        return self._instance.presolved() or Solution("error")
+
+    def invert(self, solution: Solution) -> Solution:
+        """An iterate that ran away goes back like an optimum, and its duals still run away."""
+        if solution.values is None:
+            return solution
+        self._watch.say("postsolve")
+        if self._failed("postsolve", solution.values, solution.reduced_costs, solution.duals):
+            return Solution("error")
+        values, duals, reduced_costs = self._instance.solution()
+        return replace(solution, values=values, duals=duals, reduced_costs=reduced_costs)
+
+    def _failed(self, function: str, *arguments: object) -> bool:
+        return self._watch.wait_for(lambda: self._instance.run(function, *arguments)) == FAILED

@@ -14,9 +14,31 @@ from dieter_dsl.solvers.proofs.optimality import (
     optimality_error,
     typical,
 )
+from dieter_dsl.solvers.solution import Solution
+from dieter_dsl.solvers.steps.chain import Method
+from dieter_dsl.solvers.watch import Watch
 
 SURE = 100
 """How far a dual must outweigh the distance to its bound, both relative, to pin a value there."""
+
+
+class Vertex:
+    def __init__(self, simplex: Method, watch: Watch) -> None:
+        self._simplex, self._watch = simplex, watch
+
+    def apply(self, program: Program) -> Program:
+        self._program = program
+        return program
+
+    def invert(self, solution: Solution) -> Solution:
+        """If no vertex is found in time, the optimum in hand stays."""
+        if solution.status != "optimal":
+            return solution
+        values = self._simplex(optimal_face(self._program, solution.point)).values
+        if values is None or not (vertex := moved_to(self._program, solution.point, values)):
+            return solution
+        self._watch.ran("simplex")
+        return Solution("optimal", None, *vertex)
 
 
 def optimal_face(program: Program, point: Point) -> Program:
