@@ -35,7 +35,7 @@ def _run_flags(
         str | None, Option(metavar="Kh", help="Merge steps into blocks of K hours.")
     ] = None,
     solver: Annotated[
-        str | None, Option(metavar="NAME", help="The solver. Default: highs.")
+        str | None, Option(metavar="NAME", help="highs, piqp, gurobi, ... Default: auto.")
     ] = None,
     options: Annotated[
         list[str] | None,

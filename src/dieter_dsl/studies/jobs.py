@@ -21,7 +21,12 @@ from dieter_dsl.workflow.running import run
 
 REUSE_UP_TO = 50_000
 """Nonzeros up to which a start from the last basis beats a fresh solve; see docs/sweeps.md."""
-_THREAD_OPTIONS = {"highs": "threads", "highs-rows": "threads", "gurobi": "Threads"}
+_THREAD_OPTIONS = {
+    **dict.fromkeys(("auto", "highs", "highs-rows"), "threads"),
+    **dict.fromkeys(("gurobi", "copt"), "Threads"),
+    "mosek": "MSK_IPAR_NUM_THREADS",
+    "xpress": "THREADS",
+}
 
 
 @dataclass(frozen=True)

@@ -37,18 +37,23 @@ def explain(
     status: str,
     seconds: float,
     progress: Callable[[str], None] | None = None,
+    ray: Floats | None = None,
 ) -> dict[str, Any]:
-    """For the status "infeasible" or "unbounded". The search takes about `seconds` at most."""
+    """For the status "infeasible" or "unbounded". The search takes about `seconds` at most.
+
+    It starts from the `ray` that proved the status, if there is one.
+    """
     started, watch = time.perf_counter(), Watch(seconds, progress)
     explainer = _Explainer(model, case, program)
     found: dict[str, Any] = {"timed_out": False, "irreducible": False}
     found |= {key: [] for key in ("inputs", "constraints", "bounds", "variables")}
     try:
         if status == "unbounded":
-            if (ray := find_ray(program, watch)) is not None:
+            ray = find_ray(program, watch) if ray is None else ray
+            if ray is not None:
                 found |= explainer.runaway(ray)
-        elif conflict := find_conflict(program, watch):
-            found["timed_out"] = not conflict.irreducible
+        elif conflict := find_conflict(program, watch, ray):
+            found["timed_out"] = not conflict.irreducible and conflict.weights is None
             found |= explainer.conflict(conflict)
     except OutOfTime:
         found["timed_out"] = True

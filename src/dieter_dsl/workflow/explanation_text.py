@@ -92,7 +92,7 @@ def _verdict(found: Entry, seconds: float) -> Iterator[str]:
         yield f"{what} can hold with fractions, but not with whole numbers."
     else:
         yield f"{what} cannot hold{' together' * (what != '1 row')}."
-    if not found["irreducible"]:
+    if found["timed_out"]:
         yield (
             f"The {seconds:g} s for shrinking this conflict ran out, so some of it may be "
             f"innocent. {_MORE_TIME}."

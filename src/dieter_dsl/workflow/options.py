@@ -8,13 +8,14 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from dieter_dsl import solvers
 from dieter_dsl.data.layout import Layout
 from dieter_dsl.data.table import same_name
 from dieter_dsl.language import Model
 from dieter_dsl.language.handles import Declared
 
 Progress = Callable[[str], None]
-DEFAULT_SOLVER = "highs"
+DEFAULT_SOLVER = solvers.DEFAULT_SOLVER
 EXPLAIN_SECONDS = 30
 
 

@@ -53,7 +53,7 @@ class Problem:
         """It `takes_over` the solver of a problem that is done with, to start from its basis."""
         solvers.prepare(options.solver)
         self._options, self._headroom = options, headroom
-        self._solver: solvers.Loaded | None = takes_over._solver if takes_over else None
+        self._solver: solvers.Solver | None = takes_over._solver if takes_over else None
         self._compile(model, case, progress)
 
     def _compile(self, model: Model, case: Case, progress: Progress | None = None) -> None:
@@ -141,7 +141,7 @@ class Problem:
         if explain_time and solution.status in ("infeasible", "unbounded"):
             from dieter_dsl.workflow.explanation import explain
 
-            explanation = explain(*compiled, solution.status, explain_time, progress)
+            explanation = explain(*compiled, solution.status, explain_time, progress, solution.ray)
         options, seconds = self._options.options, self.build_seconds
         return result_of(*compiled, solution, options, seconds, self.warnings, explanation)
 

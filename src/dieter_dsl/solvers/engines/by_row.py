@@ -155,7 +155,8 @@ class ByRow(Solver):
             return self._linear_solution(model)
         if status == "infeasible" and highs and (ray := highs.dual_ray()) is not None:
             rows = [row for row, _ in self._rows]
-            return Solution(status, ray=np.bincount(rows, ray, self.program.row_count))
+            weights = np.bincount(rows, ray, self.program.row_count)
+            return Solution(status, ray=weights.astype(float))
         return Solution(status)
 
     def _values(self, model: Any) -> Floats:
