@@ -23,6 +23,11 @@ T = TypeVar("T")
 _SET_PARENT_DEATH_SIGNAL = 1
 
 
+def cores() -> int:
+    """The number of processor cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+
+
 class Process:
     """It runs one call at a time, and never outlives the process that made it."""
 

@@ -1,10 +1,13 @@
+import sys
+
 import numpy as np
 import pytest
 from scipy import sparse
 from solvers.programs import INF, assert_optimal, plan_over_time, program, random_program
 
 from dieter_dsl.solvers import load
-from dieter_dsl.solvers.barrier import fronts, method, newton
+from dieter_dsl.solvers.barrier import method, newton
+from dieter_dsl.solvers.barrier.kernels import Threads
 from dieter_dsl.solvers.proofs.optimality import optimality_error
 from dieter_dsl.solvers.watch import Watch
 
@@ -32,16 +35,16 @@ def test_the_own_method_needs_no_presolve_even_for_repeated_rows(seed):
 
 
 @pytest.mark.parametrize("steps", [5, 300])
-def test_a_newton_system_is_solved_to_rounding_error(steps, monkeypatch):
-    monkeypatch.setattr(fronts, "QUICK_ORDERING", 100)  # the larger one is ordered in a process
+def test_a_newton_system_is_solved_to_rounding_error(steps):
     problem, rng = plan_over_time(0, steps, makers=12), np.random.default_rng(0)
     matrix = sparse.csr_array((problem.coefficients, problem.columns, problem.starts))
-    matrix = sparse.hstack([matrix, sparse.eye_array(problem.row_count)], format="csr")
+    matrix = sparse.hstack([matrix, sparse.eye_array(problem.row_count)], format="csc")
     weights, f = 10 ** rng.uniform(-1, 1, (2, matrix.shape[1]))
     g = rng.normal(size=problem.row_count)
-    system = newton.Newton(matrix, Watch(60))
+    system = newton.Newton(matrix, Threads(None, Watch(60)), Watch(60))
     system.factor(weights)
-    x, y = system.solve(f, g)
+    x, y = np.empty_like(f), np.empty_like(g)
+    system.solve(f, g, x, y)
     assert np.abs(matrix @ x - g).max() < 1e-6
     assert np.abs(y @ matrix - x / weights - f).max() < 1e-6
 
@@ -50,4 +53,19 @@ def test_a_factor_that_would_be_dense_is_left_to_highs(monkeypatch):
     monkeypatch.setattr(newton, "MOST_FILL", 1)
     problem = plan_over_time(3)
     assert method.solve(problem, Watch(30)).status == "error"
+    assert_optimal(problem, load(problem, options=OWN).solve(30))
+
+
+@pytest.mark.parametrize("fault", [None, "raise OSError('cannot load llvmlite.dll')"])
+def test_a_missing_or_broken_compiler_does_not_stop_a_solve(fault, monkeypatch, tmp_path):
+    for name in list(sys.modules):
+        if name == "numba" or (".barrier." in name and name != method.__name__):
+            monkeypatch.delitem(sys.modules, name)
+    if fault:
+        (tmp_path / "numba.py").write_text(fault, encoding="utf-8")
+        monkeypatch.syspath_prepend(tmp_path)
+    else:
+        monkeypatch.setitem(sys.modules, "numba", None)
+    problem = plan_over_time(3)
+    assert "It needs numba" in method.solve(problem, Watch(30)).notes[0]
     assert_optimal(problem, load(problem, options=OWN).solve(30))

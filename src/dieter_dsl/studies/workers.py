@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import pickle
-import sys
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 
-from dieter_dsl.processes import Process
+from dieter_dsl.processes import Process, cores
 from dieter_dsl.studies.directory import FINAL
 from dieter_dsl.studies.jobs import Job, Outcome, run_in_worker
 
@@ -21,10 +19,6 @@ _THREAD_VARIABLES = (
     "POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )  # fmt: skip
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 class Worker(Process):

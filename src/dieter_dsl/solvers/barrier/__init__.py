@@ -1,1 +1,1 @@
-"""An interior-point method for large linear programs, written for numpy."""
+"""An interior-point method for large linear programs, compiled by numba."""

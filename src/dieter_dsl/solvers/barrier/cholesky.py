@@ -1,156 +1,228 @@
-"""A sparse Cholesky factorisation that works on whole batches of fronts at a time."""
+"""The kernels of a multifrontal factorisation `K = UᵀSU`, where S holds the signs of K's diagonal.
+
+K is the sum of a diagonal, of couplings between two nodes, and of `θaaᵀ` for each short column a.
+Each front gathers its terms and its children's updates in a small dense matrix, and eliminates its
+pivots. Their rows of U are its *panel*. Every matrix is an upper triangle, stored row by row.
+"""
 
 from __future__ import annotations
 
-from functools import cache
-from itertools import groupby
+import ctypes
+from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from numba.extending import get_cython_function_address
 
 from dieter_dsl.compiler.program import Floats
-from dieter_dsl.solvers.barrier.fronts import Batch, Index, Plan
-from dieter_dsl.solvers.watch import Watch
+from dieter_dsl.solvers.barrier.kernels import Index, kernel, unsigned
 
-LAPACK_PIVOTS = 32
-"""The largest block that is inverted outright. Larger ones are halved, which is more exact."""
-LOST_PIVOT = 1e-15
-"""A pivot that shrinks to this share of its first value is rounding error."""
+RELATIVE_SHIFT = 1e-14
+"""Enlarges the diagonal, so that dependent rows do no harm."""
+BLOCK = 32
+"""The most pivots whose update is made at once."""
+SMALLEST_BLAS = 3000
+"""The number of products from which an update is worth a call of the BLAS."""
+
+_DSYRK = ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * 10)(
+    get_cython_function_address("scipy.linalg.cython_blas", "dsyrk")
+)
 
 
-class Cholesky:
-    """Factors matrices of one pattern that are positive definite, apart from a dense border.
+class Factor(NamedTuple):
+    """The first nine fields are the plan's."""
 
-    Write the upper triangle into `entries`, at the places that the plan gives, and call `factor`.
+    widest: int
+    node_starts: Index
+    neighbour_starts: Index
+    neighbours: Index
+    inner_counts: Index
+    child_starts: Index
+    children: Index
+    panel_starts: Index
+    update_starts: Index
+    column_starts: Index
+    columns: Index
+    """The short columns whose first node is among each front's pivots."""
+    entry_starts: Index
+    entry_nodes: Index
+    entries: Floats
+    """The coefficients of `columns`, by ascending node."""
+    coupling_starts: Index
+    coupled_nodes: Index
+    couplings: Floats
+    """Each node's couplings with later ones."""
+    diagonal: Floats
+    weights: Floats
+    panels: Floats
+    """U, with the inverse of each diagonal entry in its place."""
+    updates: Floats
+
+
+def factor_part(factor: Factor, part: tuple[int, int], border: Floats) -> None:
+    """Factor some fronts. Their updates of the border skip the tree, and go into `border`."""
+    widest = factor.widest
+    front, place = np.empty(widest * widest), np.empty(len(factor.diagonal), np.uint32)
+    blas = _DSYRK, np.array([ord("L"), ord("N"), 0, 0, 0], np.int64), np.ones(2)
+    _factor(factor, *part, border, front, place, np.empty(widest, np.uint32), *blas)
+
+
+@kernel
+def _factor(
+    factor: Factor,
+    first: int,
+    last: int,
+    border: Floats,
+    front: Floats,
+    place: Index,
+    places: Index,
+    dsyrk: ctypes._CFuncPtr,
+    integers: Index,
+    reals: Floats,
+) -> None:
+    neighbours, nodes, entries = factor.neighbours, factor.entry_nodes, factor.entries
+    updates, panels, diagonal = factor.updates, factor.panels, factor.diagonal
+    border_start = len(diagonal) - len(border)
+    for f in range(first, last):
+        node, pivots = factor.node_starts[f], factor.node_starts[f + 1] - factor.node_starts[f]
+        shift = factor.neighbour_starts[f] - pivots
+        width = factor.neighbour_starts[f + 1] - shift
+        for i in range(width):
+            place[node + i if i < pivots else np.int64(neighbours[shift + i])] = i
+        if width < 32:
+            for i in range(width * width):
+                front[i] = 0
+        else:
+            for i in range(width):
+                for j in range(i * width + i, (i + 1) * width):
+                    front[unsigned(j)] = 0
+
+        for c in range(factor.column_starts[f], factor.column_starts[f + 1]):
+            weight, end = factor.weights[factor.columns[c]], factor.entry_starts[c + 1]
+            for a in range(factor.entry_starts[c], end):
+                i, value = place[nodes[a]], weight * entries[a]
+                front[unsigned(i * width + i)] += value * entries[a] * (1 + RELATIVE_SHIFT)
+                for b in range(a + 1, end):
+                    front[unsigned(i * width + place[nodes[unsigned(b)]])] += (
+                        value * entries[unsigned(b)]
+                    )
+        for c in range(factor.child_starts[f], factor.child_starts[f + 1]):
+            child = factor.children[c]
+            start, stored = factor.neighbour_starts[child], factor.update_starts[child]
+            count = factor.neighbour_starts[child + 1] - start
+            for i in range(count):
+                places[i] = place[neighbours[unsigned(start + i)]]
+            for i in range(factor.inner_counts[child]):
+                row = places[i] * width
+                for j in range(i, count):
+                    front[unsigned(row + places[unsigned(j)])] += updates[unsigned(stored + j - i)]
+                stored += count - i
+        for i in range(pivots):
+            for c in range(factor.coupling_starts[node + i], factor.coupling_starts[node + i + 1]):
+                front[i * width + place[factor.coupled_nodes[c]]] += factor.couplings[c]
+
+        begin, stored = 0, factor.panel_starts[f]
+        while begin < pivots:
+            sign, end = (1.0 if diagonal[node + begin] > 0 else -1.0), begin + 1
+            while end < min(pivots, begin + BLOCK) and sign * diagonal[node + end] > 0:
+                end += 1
+            large = (end - begin) * (width - end) * (width - end) > 2 * SMALLEST_BLAS
+            for k in range(begin, end):
+                row = k * width
+                pivot = sign * (front[row + k] + diagonal[node + k])
+                inverse = 1 / np.sqrt(pivot) if pivot > 0 else 0.0
+                panels[stored] = inverse
+                for j in range(k + 1, width):
+                    front[unsigned(row + j)] *= sign * inverse
+                    panels[unsigned(stored + j - k)] = front[unsigned(row + j)]
+                for i in range(k + 1, end if large else width):
+                    value = sign * front[unsigned(row + i)]
+                    for j in range(i, width):
+                        front[unsigned(i * width + j)] -= value * panels[unsigned(stored + j - k)]
+                stored += width - k
+            if large:
+                integers[2], integers[3], integers[4], reals[0] = (
+                    width - end,
+                    end - begin,
+                    width,
+                    -sign,
+                )
+                n, x, at = integers.ctypes.data, reals.ctypes.data, front.ctypes.data
+                block, rest = at + 8 * (begin * width + end), at + 8 * (end * width + end)
+                dsyrk(n, n + 8, n + 16, n + 24, x, block, n + 32, x + 8, rest, n + 32)
+            begin = end
+
+        stored, inner = factor.update_starts[f], pivots + factor.inner_counts[f]
+        for i in range(pivots, inner):
+            for j in range(i, width):
+                updates[unsigned(stored + j - i)] = front[unsigned(i * width + j)]
+            stored += width - i
+        for i in range(inner, width):
+            row = neighbours[shift + i] - border_start
+            for j in range(i, width):
+                border[unsigned(row), unsigned(neighbours[unsigned(shift + j)] - border_start)] += (
+                    front[unsigned(i * width + j)]
+                )
+
+
+@kernel
+def forward(
+    factor: Factor, f: Floats, vector: Floats, first: int, last: int, top: int, offset: int
+) -> None:
+    """Add `θaf` for these fronts' columns to `vector`, and solve with their part of `UᵀS`.
+
+    Parts share the nodes from `top` on, so each adds to its own copy of them, `offset` further on.
     """
-
-    def __init__(self, plan: Plan, watch: Watch) -> None:
-        self.plan = plan
-        self._watch = watch
-        self.entries = np.zeros(plan.entries)
-        every = np.arange(plan.size)
-        self.diagonal = plan.entry(every, every)
-        self._dummies = np.delete(self.diagonal, plan.node)
-        self._targets = [self._targets_of(batch) for batch in plan.batches]
-        self._levels = [
-            self._level(list(batches)) for _, batches in groupby(plan.batches, lambda b: b.height)
-        ]
-
-    def _targets_of(self, batch: Batch) -> Index:
-        """The entries that a batch updates."""
-        self._watch.check()
-        neighbours = batch.members[:, batch.pivots :]
-        above, beside = _triangle(neighbours.shape[1])
-        columns = neighbours[:, beside]
-        targets = self.plan.entry(neighbours[:, above], columns)
-        targets[columns == self.plan.size - 1] = 0  # padding, whose update is zero
-        return targets.ravel().astype(np.min_scalar_type(-self.plan.entries))
-
-    def _level(self, batches: list[Batch]) -> tuple[int, int, sparse.csr_array, sparse.csc_array]:
-        """One height's panels as a sparse matrix, and its transpose, that share `entries`."""
-        first = batches[0].first_node
-        columns = np.concatenate(
-            [(b.members - first).astype(np.int32).repeat(b.pivots, axis=0).ravel() for b in batches]
-        )
-        end = first + sum(len(b.members) * b.pivots for b in batches)
-        starts = self.plan.row_starts[first : end + 1]
-        rows = sparse.csr_array((end - first, self.plan.size - first))
-        transposed = sparse.csc_array(rows.shape[::-1])
-        # Set directly, since the constructor copies a small view of a large array.
-        for matrix in rows, transposed:
-            matrix.data, matrix.indices = self.entries[starts[0] : starts[-1]], columns
-            matrix.indptr = (starts - starts[0]).astype(np.int32)
-        return first, end, rows, transposed
-
-    def factor(self) -> None:
-        """Replace each panel [A B] by [Wᵀ -WᵀWB], where WᵀW = A⁻¹, so that solves only multiply."""
-        entries = self.entries
-        entries[self._dummies] = 1.0
-        floors = LOST_PIVOT * entries[self.diagonal]
-        for batch, targets in zip(self.plan.batches, self._targets, strict=True):
-            self._watch.check()
-            (count, width), p = batch.members.shape, batch.pivots
-            panels = entries[batch.first_entry :][: count * p * width].reshape(count, p, width)
-            floor = floors[batch.first_node :][: count * p].reshape(count, p)
-            np.subtract.at(entries, targets, _eliminate(panels, floor).ravel())
-        size = self.plan.size - self.plan.border_start
-        upper = np.triu(entries[self.plan.border_entry :].reshape(size, size))
-        self._scale = 1 / np.sqrt(np.abs(upper.diagonal()) + 1e-300)
-        border = (upper + np.triu(upper, 1).T) * self._scale * self._scale[:, None]
-        self._border = linalg.lu_factor(border, check_finite=False)
-
-    def solve(self, vector: Floats) -> None:
-        """Solve in place, in the plan's numbering."""
-        self._watch.check()
-        for first, end, _, transposed in self._levels:
-            change = transposed @ vector[first:end]
-            vector[first:end] = change[: end - first]
-            vector[end:] += change[end - first :]
-        last = vector[self.plan.border_start :]
-        last[:] = self._scale * linalg.lu_solve(
-            self._border, self._scale * last, check_finite=False
-        )
-        for first, end, rows, _ in reversed(self._levels):
-            vector[first:end] = rows @ vector[first:]
+    neighbours, nodes, panels = factor.neighbours, factor.entry_nodes, factor.panels
+    local = np.empty(factor.widest)
+    for front in range(first, last):
+        for c in range(factor.column_starts[front], factor.column_starts[front + 1]):
+            column = factor.columns[unsigned(c)]
+            value = factor.weights[column] * f[column]
+            for a in range(factor.entry_starts[unsigned(c)], factor.entry_starts[unsigned(c + 1)]):
+                target = nodes[unsigned(a)]
+                vector[unsigned(target + offset * (target >= top))] += (
+                    value * factor.entries[unsigned(a)]
+                )
+        node, stored = factor.node_starts[front], factor.panel_starts[front]
+        pivots = factor.node_starts[front + 1] - node
+        shift = factor.neighbour_starts[front] - pivots
+        width = factor.neighbour_starts[front + 1] - shift
+        for j in range(width):
+            local[j] = 0
+        for k in range(pivots):
+            value = (vector[unsigned(node + k)] + local[k]) * panels[unsigned(stored)]
+            vector[unsigned(node + k)] = (
+                value if factor.diagonal[unsigned(node + k)] > 0 else -value
+            )
+            for j in range(k + 1, width):
+                local[unsigned(j)] -= value * panels[unsigned(stored + j - k)]
+            stored += width - k
+        for j in range(pivots, width):
+            target = neighbours[unsigned(shift + j)]
+            vector[unsigned(target + offset * (target >= top))] += local[unsigned(j)]
 
 
-@cache
-def _triangle(size: int) -> tuple[Index, Index]:
-    above, beside = np.triu_indices(size)
-    return above, beside
-
-
-@cache
-def _flat_triangle(size: int) -> Index:
-    above, beside = _triangle(size)
-    return above * size + beside
-
-
-def _eliminate(panels: Floats, floor: Floats) -> Floats:
-    """Factor panels in place, and return the upper triangles of their updates."""
-    count, p, width = panels.shape
-    if p == 1:
-        across = panels[:, 0].T.copy()
-        inverse = 1 / np.sqrt(np.where(across[0] > floor[:, 0], across[0], np.inf))
-        across *= inverse
-        above, beside = _triangle(width - 1)
-        update: Floats = (across[1:][above] * across[1:][beside]).T
-        across *= -inverse
-        across[0] = inverse
-        panels[:, 0] = across.T
-        return update
-    work = np.empty((count, p, width + p))
-    work[:, :, :width] = panels
-    work[:, :, width:] = np.eye(p)
-    _by_halves(work, floor)
-    inverse, reach = work[:, :, width:], work[:, :, p:width]
-    panels[:, :, :p] = inverse.mT
-    np.matmul(-inverse.mT, reach, out=panels[:, :, p:])
-    return (reach.mT @ reach).reshape(count, -1).take(_flat_triangle(width - p), axis=1)
-
-
-def _by_halves(work: Floats, floor: Floats) -> None:
-    """Multiply each [A B] by the inverse of A's Cholesky factor. A lost pivot's row becomes 0."""
-    count, p, _ = work.shape
-    if p == 1:
-        pivots = work[:, :, 0]
-        work /= np.sqrt(np.where(pivots > floor, pivots, np.inf))[:, :, None]
-    elif not (count < 4 * p and p <= LAPACK_PIVOTS and _by_lapack(work, floor)):
-        half = p // 2
-        top, rest = work[:, :half], work[:, half:, half:]
-        _by_halves(top, floor[:, :half])
-        left, right = top[:, :, half:p].mT, top[:, :, half:]
-        rest -= left * right if half == 1 else left @ right
-        _by_halves(rest, floor[:, half:])
-
-
-def _by_lapack(work: Floats, floor: Floats) -> bool:
-    """The same in fewer calls, for a few panels. False, with nothing changed, at a lost pivot."""
-    try:
-        factors = np.linalg.cholesky(work[:, :, : work.shape[1]], upper=True)
-    except np.linalg.LinAlgError:
-        return False
-    if (factors.diagonal(0, 1, 2) ** 2 <= floor).any():
-        return False
-    work[:] = np.linalg.inv(factors).mT @ work
-    return True
+@kernel
+def backward(factor: Factor, f: Floats, vector: Floats, x: Floats, first: int, last: int) -> None:
+    """Solve with these fronts' part of U, and give their columns the values `θ(aᵀy - f)`."""
+    neighbours, nodes, panels = factor.neighbours, factor.entry_nodes, factor.panels
+    local = np.empty(factor.widest)
+    for front in range(last - 1, first - 1, -1):
+        node, stored = factor.node_starts[front], factor.panel_starts[front + 1]
+        pivots = factor.node_starts[front + 1] - node
+        shift = factor.neighbour_starts[front] - pivots
+        width = factor.neighbour_starts[front + 1] - shift
+        for j in range(pivots, width):
+            local[unsigned(j)] = vector[neighbours[unsigned(shift + j)]]
+        for k in range(pivots - 1, -1, -1):
+            value = vector[unsigned(node + k)]
+            stored -= width - k
+            for j in range(k + 1, width):
+                value -= panels[unsigned(stored + j - k)] * local[unsigned(j)]
+            vector[unsigned(node + k)] = local[unsigned(k)] = value * panels[unsigned(stored)]
+        for c in range(factor.column_starts[front], factor.column_starts[front + 1]):
+            column = factor.columns[unsigned(c)]
+            value = -f[column]
+            for a in range(factor.entry_starts[unsigned(c)], factor.entry_starts[unsigned(c + 1)]):
+                value += factor.entries[unsigned(a)] * vector[nodes[unsigned(a)]]
+            x[column] = value * factor.weights[column]

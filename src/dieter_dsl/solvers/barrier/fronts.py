@@ -1,173 +1,141 @@
-"""Plans a sparse Cholesky factorisation: the order of the pivots, and the fill that it causes.
-
-Pivots that share their neighbours form a *front*, a small dense panel. Fronts at one height of the
-elimination tree do not depend on each other, so those of like size form a *batch* that numpy can
-work on at once.
-"""
+"""Lays out a sparse factorisation: its fronts, their order, their memory and their threads."""
 
 from __future__ import annotations
 
-from array import array
-from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
-import pymetis
-from numpy.typing import NDArray
-from scipy import sparse
 
-from dieter_dsl.packing import runs
-from dieter_dsl.solvers.watch import Watch
+from dieter_dsl.compiler.program import Floats
+from dieter_dsl.solvers.barrier.kernels import PARTS, Index, kernel
+from dieter_dsl.solvers.barrier.ordering import Tree
 
-Index = NDArray[np.int64]
-
-ZERO_COST = 8
-"""What a stored zero costs, in entries of a front's update. It decides which fronts merge."""
-BATCH_ENTRIES = 150_000
-"""Keeps the work on one batch within the processor's cache."""
-QUICK_ORDERING = 500_000
-"""Nodes that METIS orders in a few seconds. For more it gets a process, which can be stopped."""
-# Fronts are padded to one of these sizes, so that there are few batches.
-_SIZES = np.unique(np.append(np.arange(7), np.round(6 * 1.19 ** np.arange(80)))).astype(np.int64)
-
-
-class TooMuchFill(Exception):
-    """The factor would be too dense for this method to pay."""
-
-
-@dataclass(frozen=True)
-class Batch:
-    """Adjacent fronts of one height and shape."""
-
-    height: int
-    first_node: int
-    first_entry: int
-    pivots: int
-    members: Index
-    """For each front, its pivots and then its neighbours, ascending."""
+# Costs, in entries of a front's update. They decide which fronts merge, and what a part holds.
+FRONT_COST = 100
+ENTRY_COST = 10
 
 
 class Plan:
-    """The layout of the factor of a symmetric matrix whose nodes from `inner` on are dense.
+    """Fronts in the order of their elimination, and nodes renumbered to match.
 
-    Nodes are renumbered, with dummies as padding. Each pivot owns one row of entries, as wide as
-    its front. The border is one last front, whose final node is the padding of all the others.
+    The tree is cut into *stages*, from the leaves up, and each stage into parts that do not depend
+    on each other. The last stage is one front with no pivots, whose neighbours are the border.
     """
 
-    def __init__(
-        self, pattern: sparse.csr_array, inner: int, most_entries: int, watch: Watch
-    ) -> None:
-        border = pattern.shape[1] - inner
-        graph = pattern[:inner, :inner]
-        order = _dissect(graph) if inner < QUICK_ORDERING else watch.in_process(_dissect, graph)
-        order = np.append(order, np.arange(inner, inner + border))
-        later = sparse.triu(pattern[order[:inner]][:, order], 1, format="csr")
-        front_of, heights, counts, neighbours = _eliminate(later, most_entries, watch)
+    def __init__(self, tree: Tree) -> None:
+        inner, size = len(tree.front_of), tree.neighbours.shape[1]
+        counts = np.diff(tree.neighbours.indptr).astype(np.int64)
+        pivots = np.bincount(tree.front_of, minlength=len(counts))
+        home = _merge(tree.parent, pivots, counts)
+        kept = np.flatnonzero(home == np.arange(len(home)))
+        home = np.append(kept.searchsorted(home), -1)
+        parent, pivots, counts = home[tree.parent[kept]], pivots[kept], counts[kept]
 
-        pivots = np.bincount(front_of, minlength=len(heights))
-        shapes = np.column_stack([heights, _padded(pivots), _padded(counts)])
-        ranked = np.lexsort(shapes.T[::-1])
-        shapes = shapes[ranked]
-        first_nodes = np.append(0, shapes[:, 1].cumsum())
-        self.border_start = int(first_nodes[-1])
-        self.size = self.border_start + border + 1
-        renumbered = np.arange(len(order)) + (self.border_start - inner)
-        by_front = np.argsort(np.argsort(ranked)[front_of], kind="stable")
-        renumbered[by_front] = runs(first_nodes[:-1], pivots[ranked])
-        self.node = np.empty_like(renumbered)
-        """The new number of each of the matrix's nodes."""
-        self.node[order] = renumbered
+        order, part = _schedule(parent, FRONT_COST + counts**2 + ENTRY_COST * pivots * counts)
+        place = np.full(len(order) + 1, -1)
+        place[order] = np.arange(len(order))
+        parent, pivots, counts = place[parent[order]], pivots[order], counts[order]
+        edges = np.flatnonzero(np.diff(part, prepend=-1, append=-1)).tolist()
+        stages = groupby(pairwise(edges), lambda run: part[run[0]] // PARTS)
+        self.stages = [*(list(runs) for _, runs in stages), [(len(order), len(order) + 1)]]
+        """For each part of each stage, its first front and the one after its last."""
 
-        self.batches: list[Batch] = []
-        starts, entry = counts.cumsum() - counts, 0
-        edges = np.flatnonzero(np.diff(shapes, axis=0, prepend=-1, append=-1).any(axis=1))
-        for begin, end in pairwise(edges.tolist()):
-            height, p, q = shapes[begin].tolist()
-            step = max(1, BATCH_ENTRIES // (p + q) ** 2)
-            for first in range(begin, end, step):
-                watch.check()
-                fronts = ranked[first : min(end, first + step)]
-                members = np.full((len(fronts), p + q), self.size - 1)
-                members[:, :p] = first_nodes[first] + np.arange(len(fronts) * p).reshape(-1, p)
-                found = renumbered[neighbours[runs(starts[fronts], counts[fronts])]]
-                members[:, p:][np.arange(q) < counts[fronts, None]] = found
-                members.sort()
-                self.batches.append(Batch(height, int(first_nodes[first]), entry, p, members))
-                entry += members.size * p
-        self.border_entry = entry
-        self.entries = entry + (border + 1) ** 2
+        self.node = np.arange(size, dtype=np.uint32)
+        """The new number of each node."""
+        self.node[np.argsort(place[home[tree.front_of]], kind="stable")] = np.arange(inner)
+        neighbours = tree.neighbours[kept[order]]
+        neighbours.indices[:] = self.node[neighbours.indices]
+        neighbours.has_sorted_indices = False
+        neighbours.sort_indices()
+        self.neighbours = np.append(neighbours.indices.astype(np.uint32), self.node[inner:])
+        self.inner_counts = np.append(np.diff(neighbours[:, :inner].indptr), 0).astype(np.int64)
+        """How many of each front's neighbours are outside the border."""
 
-        panels = [(b.pivots, b.members) for b in self.batches]
-        panels.append((border + 1, np.arange(self.border_start, self.size)[None]))
-        self._keys = np.concatenate([(m[:, :1] * self.size + m).ravel() for _, m in panels])
-        widths = np.concatenate([np.full(len(m), m.shape[1]) for _, m in panels])
-        depths = np.concatenate([np.full(len(m), p) for p, m in panels])
-        self.row_starts = np.append(0, widths.repeat(depths).cumsum())
-        """The first entry of each node's row."""
-        self._key_of_row = ((depths.cumsum() - depths) * self.size).repeat(depths)
-        self._shift = self.row_starts[:-1] - (widths.cumsum() - widths).repeat(depths)
-
-    def entry(self, rows: Index, columns: Index) -> Index:
-        """Where entries on or above the diagonal are stored, by new node numbers."""
-        found: Index = self._keys.searchsorted(self._key_of_row[rows] + columns) + self._shift[rows]
-        return found
+        pivots, counts = np.append(pivots, 0), np.append(counts, size - inner)
+        self.widest = int((pivots + counts).max())
+        self.node_starts, self.neighbour_starts = _starts(pivots), _starts(counts)
+        self.panel_starts = _starts(_trapezoid(pivots, pivots + counts))
+        children = np.flatnonzero(parent >= 0)
+        self.children = children[np.argsort(parent[children], kind="stable")].astype(np.uint32)
+        self.child_starts = _starts(np.bincount(parent[children], minlength=len(pivots)))
+        self.update_starts = _stack(parent, part, _trapezoid(self.inner_counts, counts))
+        """Where each front's update waits for its parent, and last the size of that space."""
 
 
-def _dissect(pattern: sparse.csr_array) -> Index:
-    """A nested-dissection order."""
-    graph = sparse.triu(pattern, 1, format="csr")
-    if not graph.nnz:
-        return np.arange(pattern.shape[0])
-    graph = graph + graph.T
-    adjacency = pymetis.CSRAdjacency(graph.indptr.astype(np.int64), graph.indices.astype(np.int64))
-    return np.array(pymetis.nested_dissection(adjacency)[0])
+def _starts(sizes: Index) -> Index:
+    return np.append(0, sizes.cumsum())
 
 
-def _eliminate(
-    later: sparse.csr_array, most_entries: int, watch: Watch
-) -> tuple[Index, Index, Index, Index]:
-    """Each node's front; each front's height and number of neighbours; and those neighbours."""
-    count = later.shape[0]
-    starts, adjacent = memoryview(later.indptr), memoryview(later.indices)
-    waiting: dict[int, list[tuple[list[int], set[int], int]]] = {}
-    nodes, sizes, heights, counts, neighbours = (array("q") for _ in range(5))
-
-    def close(pivots: list[int], reach: set[int], height: int) -> None:
-        nodes.extend(pivots)
-        sizes.append(len(pivots))
-        heights.append(height)
-        counts.append(len(reach))
-        neighbours.extend(reach)
-
-    for node in range(count):
-        if not node % 256:
-            watch.check()
-        pivots, reach, height = [node], set(adjacent[starts[node] : starts[node + 1]]), 0
-        if children := waiting.pop(node, None):
-            for child in children:
-                reach |= child[1]
-            reach.discard(node)
-            for child in sorted(children, key=lambda child: -len(child[1])):
-                own, theirs, below = child
-                zeros = len(own) * (len(own) / 2 + 2 * len(pivots) - 1 + len(reach) - len(theirs))
-                if ZERO_COST * zeros <= len(theirs) ** 2:
-                    pivots += own
-                    height = max(height, below)
-                else:
-                    close(*child)
-                    height = max(height, below + 1)
-        most_entries -= len(reach)
-        if most_entries < 0:
-            raise TooMuchFill
-        parent = min(reach, default=count)
-        if parent < count:
-            waiting.setdefault(parent, []).append((pivots, reach, height))
-        else:
-            close(pivots, reach, height)
-    front_of = np.empty(count, np.int64)
-    front_of[np.asarray(nodes)] = np.arange(len(sizes)).repeat(sizes)
-    return front_of, np.asarray(heights), np.asarray(counts), np.asarray(neighbours)
+def _trapezoid(rows: Index, width: Index) -> Index:
+    """The entries in the first rows of an upper triangle."""
+    return rows * width - rows * (rows - 1) // 2
 
 
-def _padded(sizes: Index) -> Index:
-    return _SIZES[_SIZES.searchsorted(sizes)]
+def _schedule(parent: Index, work: Floats) -> tuple[Index, Index]:
+    """An order of the fronts in which each part is one run, and the number of each one's part."""
+    below, place = _postorder(parent, work)
+    # The first stage holds small subtrees, and in each later one they are twice as large.
+    stage = np.ceil(np.log2(2 * PARTS * below / work.sum())).clip(0).astype(np.int8)
+    order = np.lexsort([place, stage])
+    is_root = (np.append(stage, -1)[parent] != stage)[order]
+    stage, work = stage[order], work[order]
+    totals = np.bincount(stage, work)
+    before = work.cumsum() - work - (totals.cumsum() - totals)[stage]
+    part = PARTS * stage.astype(np.int64) + (PARTS * before / totals[stage]).astype(np.int64)
+    return order, np.maximum.accumulate(np.where(np.roll(is_root, 1), part, 0))
+
+
+@kernel
+def _merge(parent: Index, pivots: Index, counts: Index) -> Index:
+    """Let fronts join their parents where the zeros cost less than the update. Each one's home."""
+    home = np.empty(len(parent), np.int64)
+    for front in range(len(parent)):
+        home[front], above = front, parent[front]
+        if above >= 0:
+            zeros = pivots[front] * (pivots[above] + counts[above] - counts[front])
+            if ENTRY_COST * zeros <= FRONT_COST + counts[front] * counts[front] / 2:
+                home[front] = above
+                pivots[above] += pivots[front]
+    for front in range(len(parent) - 1, -1, -1):
+        home[front] = home[home[front]]
+    return home
+
+
+@kernel
+def _postorder(parent: Index, work: Floats) -> tuple[Floats, Index]:
+    """The work in each front's subtree, and its place in an order where that subtree is one run."""
+    count = len(parent)
+    below, place = np.empty(count), np.empty(count + 1, np.int64)
+    for front in range(count):
+        below[front], place[front] = work[front], 1
+    for front in range(count):
+        if parent[front] >= 0:
+            below[parent[front]] += below[front]
+            place[parent[front]] += place[front]
+    # Each subtree's size now gives way to its place. Those of the roots count down from the end.
+    free = np.empty(count + 1, np.int64)
+    free[-1] = count
+    for front in range(count - 1, -1, -1):
+        size = place[front]
+        place[front] = free[front] = free[parent[front]] - 1
+        free[parent[front]] -= size
+    return below, place[:-1]
+
+
+@kernel
+def _stack(parent: Index, part: Index, sizes: Index) -> Index:
+    """Give each part a stack, on which a front's update replaces those of its children."""
+    starts = np.empty(len(sizes) + 1, np.int64)
+    for front in range(len(starts)):
+        starts[front] = -1
+    height = highest = 0
+    for front in range(len(parent)):
+        if starts[front] < 0:
+            starts[front] = height if front and part[front] == part[front - 1] else highest
+        above = parent[front]
+        if above >= 0 and starts[above] < 0 and part[above] == part[front]:
+            starts[above] = starts[front]
+        height = starts[front] + sizes[front]
+        highest = max(highest, height)
+    starts[-2] = starts[-1] = highest
+    return starts
