@@ -34,6 +34,9 @@ if TYPE_CHECKING:
     from dieter_dsl.errors import ModelError as ModelError
     from dieter_dsl.errors import SolverError as SolverError
     from dieter_dsl.language import *
+    from dieter_dsl.language.handles import Constraint as Constraint
+    from dieter_dsl.language.handles import Expression as Expression
+    from dieter_dsl.language.symbols import Symbol as Symbol
     from dieter_dsl.reporting import report_charts as report_charts
     from dieter_dsl.reporting import write_report as write_report
     from dieter_dsl.results import Result as Result
@@ -57,6 +60,8 @@ else:
     # table library or a solver. Type checkers skip this, and so still catch a misspelt name.
     _NAMES_BY_MODULE = {
         "language": " ".join(__all__),
+        "language.handles": "Expression Constraint",
+        "language.symbols": "Symbol",
         "workflow": "solve build Problem",
         "results": "Result load_result",
         "studies.export": "export",

@@ -185,7 +185,6 @@ def test_a_row_may_have_a_local_name_if_it_is_used(tmp_path):
         ("@expression(I, units='t')\ndef e(i):\n    return x[i]", "did you mean 'unit'?"),
         ("drop([x, y])", "drop(A, B)"),
         ("p['a'] = 1", "holds no values"),
-        ("@expression\ndef e():\n    return sum([cost] * 2000)", "Sum("),
     ],
 )
 def test_a_mistake_in_a_declaration_shows_its_fix(source, fix, tmp_path):

@@ -177,6 +177,17 @@ def test_a_model_without_units_passes_and_has_none(tmp_path):
         ("case", "pallet", False),
         ("currency", "t", False),
         ("degC", "K", False),
+        ("kt", "1000 t", True),
+        ("Mt", "1000 kt", True),
+        ("USD/kt", "USD/Gg", True),
+        ("kt", "knot", False),
+        ("Nm", "J", True),
+        ("MMBtu", "1e6 Btu", True),
+        ("M EUR", "1e6 EUR", True),
+        ("ct", "200 mg", False),
+        ("mt", "kg", False),
+        ("pc", "parsec", False),
+        ("kdegC", "K", False),
     ],
 )
 def test_units_are_the_same_only_if_no_factor_lies_between_them(one, other, same):

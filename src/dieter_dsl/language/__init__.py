@@ -1,20 +1,6 @@
 """The modelling language: model files in, a checked `Model` out. No tables and no solver."""
 
-from dieter_dsl.language.declarations import (
-    Parameter,
-    Variable,
-    add_to,
-    carry,
-    check,
-    constraint,
-    drop,
-    expression,
-    maximize,
-    minimize,
-    parameter,
-    report,
-    subset,
-)
+from dieter_dsl.language.declarations import Parameter, Variable, drop
 from dieter_dsl.language.functions import (
     Count,
     Max,
@@ -37,6 +23,16 @@ from dieter_dsl.language.functions import (
 from dieter_dsl.language.indexing import add_index
 from dieter_dsl.language.loading import load_model
 from dieter_dsl.language.model import Model
+from dieter_dsl.language.named_formulas import (
+    add_to,
+    carry,
+    expression,
+    maximize,
+    minimize,
+    parameter,
+    report,
+)
+from dieter_dsl.language.relations import check, constraint, subset
 from dieter_dsl.language.sets import Set
 
 __all__ = [

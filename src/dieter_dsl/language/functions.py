@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from types import GeneratorType
-from typing import Any
+from typing import Any, cast
 
-from dieter_dsl.language import loops, tree
+from dieter_dsl.language import chains, loops, tree
 from dieter_dsl.language.handles import Indexed
-from dieter_dsl.language.sets import Members
-from dieter_dsl.language.symbols import Symbol, build, known_of, member_of, node_of
+from dieter_dsl.language.sets import Loopable
+from dieter_dsl.language.symbols import Operand, Symbol, Value, build, known_of, member_of, node_of
 from dieter_dsl.language.tracing import here, mistake
-
-_GROUP = 24
 
 
 def _terms(generator: Any, caller: str) -> list[loops.Term]:
@@ -34,17 +31,36 @@ def _aggregates(function: str, generator: Any) -> list[Symbol]:
     return symbols
 
 
-def Sum(terms: Any) -> Symbol:
-    """`Sum(x[i, j] for j in J)`. Over no tuples it is 0."""
-    parts = _aggregates("sum", terms) or [Symbol(tree.Number(0))]
-    while len(parts) > 1:  # in groups, so that a long Python range makes no deep tree
-        groups = (parts[start : start + _GROUP] for start in range(0, len(parts), _GROUP))
-        parts = [functools.reduce(Symbol.__add__, group) for group in groups]
-    return parts[0]
+def _joined(operator: str, operands: list[Symbol]) -> Symbol:
+    return Symbol(chains.joined(operator, [o.node for o in operands]), known_of(*operands))
 
 
-def Count(conditions: Any) -> Symbol:
-    """`Count(p[i] > 0 for i in I)`: how many tuples meet a condition."""
+def Sum(terms: Iterator[Value]) -> Symbol:
+    """The sum of a generator's terms. Over no tuples it is 0.
+
+    - `Sum(x[i, j] for i in I for j in J)`, or `for i, j in Pairs`.
+    - `Sum(x[i, j] for j in Pairs[i, :])`: over a slice, or a window such as `T.between(a, b)`.
+    - `Sum(x[i].where(p[i] > 0) for i in I)`: only where a condition holds.
+    - `Sum(x[k] for k in ("a", "b"))`: over something of Python's.
+
+    >>> from dieter_dsl import Parameter, Set, Sum
+    >>> Plants = Set(index="p")
+    >>> Size = Parameter(Plants)
+    >>> Sum(Size[p].where(Size[p] > 5) for p in Plants)
+    Sum(Size[p].where(Size[p] > 5) for p in Plants)
+    """
+    return _joined("+", _aggregates("sum", terms) or [Symbol(tree.Number(0))])
+
+
+def Count(conditions: Iterator[Value]) -> Symbol:
+    """How many tuples meet a condition. It takes the loops that `Sum` takes.
+
+    >>> from dieter_dsl import Count, Parameter, Set
+    >>> Plants = Set(index="p")
+    >>> Size = Parameter(Plants)
+    >>> Count(Size[p] > 5 for p in Plants)
+    Count(Size[p] > 5 for p in Plants)
+    """
     counts = []
     for term in _terms(conditions, "Count"):
         condition = loops.both(term.condition, term.elements[0])
@@ -65,43 +81,133 @@ def _extreme(function: str, values: tuple[Any, ...]) -> Symbol:
     return values[0] if len(values) == 1 else _call(function, *values)
 
 
-def Min(*values: Any) -> Symbol:
-    """`Min(a, b)` or `Min(p[i] for i in I)`, of parameters."""
+def Min(*values: Value | Iterator[Value]) -> Symbol:
+    """The least of some numbers: `Min(a, b, ...)`, or `Min(p[i] for i in I)` as for `Sum`.
+
+    Only a report may take it of variables.
+
+    >>> from dieter_dsl import Min, Parameter, Set
+    >>> Plants = Set(index="p")
+    >>> Size = Parameter(Plants)
+    >>> Min(10, Min(Size[p] for p in Plants))
+    Min(10, Min(Size[p] for p in Plants))
+    """
     return _extreme("min", values)
 
 
-def Max(*values: Any) -> Symbol:
-    """`Max(a, b)` or `Max(p[i] for i in I)`, of parameters."""
+def Max(*values: Value | Iterator[Value]) -> Symbol:
+    """The greatest of some numbers: `Max(a, b, ...)`, or `Max(p[i] for i in I)` as for `Sum`.
+
+    Only a report may take it of variables.
+
+    >>> from dieter_dsl import Max, Parameter, Set
+    >>> Plants = Set(index="p")
+    >>> Size = Parameter(Plants)
+    >>> Max(10, Max(Size[p] for p in Plants))
+    Max(10, Max(Size[p] for p in Plants))
+    """
     return _extreme("max", values)
 
 
-def _elementary(name: str) -> Callable[[Any], Symbol]:
-    def function(value: Any) -> Symbol:
-        return _call(name, value)
+def sqrt(value: Value) -> Symbol:
+    """The square root of a formula. Only a report may take it of variables.
 
-    function.__name__ = function.__qualname__ = name
-    return function
-
-
-sqrt, exp, log, floor, ceil, trunc = map(
-    _elementary, ("sqrt", "exp", "log", "floor", "ceil", "trunc")
-)
+    >>> from dieter_dsl import Parameter, sqrt
+    >>> years = Parameter()
+    >>> sqrt(years / 5)
+    sqrt(years / 5)
+    """
+    return _call("sqrt", value)
 
 
-def size(members: Any) -> Symbol:
-    """The number of members of a set or a slice."""
-    if not isinstance(members, Members):
+def exp(value: Value) -> Symbol:
+    """e to the power of a formula. Only a report may take it of variables.
+
+    >>> from dieter_dsl import Parameter, exp
+    >>> years = Parameter()
+    >>> exp(years / 5)
+    exp(years / 5)
+    """
+    return _call("exp", value)
+
+
+def log(value: Value) -> Symbol:
+    """The natural logarithm of a formula. Only a report may take it of variables.
+
+    >>> from dieter_dsl import Parameter, log
+    >>> years = Parameter()
+    >>> log(years / 5)
+    log(years / 5)
+    """
+    return _call("log", value)
+
+
+def floor(value: Value) -> Symbol:
+    """The whole number at or below the value of a formula. Only a report may take it of variables.
+
+    >>> from dieter_dsl import Parameter, floor
+    >>> years = Parameter()
+    >>> floor(years / 5)
+    floor(years / 5)
+    """
+    return _call("floor", value)
+
+
+def ceil(value: Value) -> Symbol:
+    """The whole number at or above the value of a formula. Only a report may take it of variables.
+
+    >>> from dieter_dsl import Parameter, ceil
+    >>> years = Parameter()
+    >>> ceil(years / 5)
+    ceil(years / 5)
+    """
+    return _call("ceil", value)
+
+
+def trunc(value: Value) -> Symbol:
+    """The whole part, towards 0, of a formula. Only a report may take it of variables.
+
+    >>> from dieter_dsl import Parameter, trunc
+    >>> years = Parameter()
+    >>> trunc(years / 5)
+    trunc(years / 5)
+    """
+    return _call("trunc", value)
+
+
+def size(members: Loopable) -> Symbol:
+    """The number of members of a set, a slice or a window.
+
+    >>> from dieter_dsl import Set, size
+    >>> Plants = Set(index="p")
+    >>> 1 / size(Plants)
+    1 / size(Plants)
+    """
+    if not isinstance(members, Loopable):
         raise mistake(f"{members} is not a set.", "write size(Set) or size(Set[i, :]).")
     return Symbol(tree.Size(members.node, at=here()), members.known)
 
 
-def position(member: Any) -> Symbol:
-    """A member's place in its ordered set, from 1."""
+def position(member: Value) -> Symbol:
+    """A member's place in its ordered set, from 1.
+
+    >>> from dieter_dsl import Set, position
+    >>> Hours = Set(ordered=True, index="h")
+    >>> position(Hours.last)
+    position(Hours.last)
+    """
     return build(tree.Position, member)
 
 
-def cyclic(shifted: Any) -> Symbol:
-    """`cyclic(h - 1)`: a lag or lead that wraps round the ends of its set."""
+def cyclic(shifted: Operand) -> Symbol:
+    """`cyclic(h - 1)`: a lag or a lead that wraps round the ends of its ordered set.
+
+    >>> from dieter_dsl import Set, Sum, Variable, cyclic
+    >>> Hours = Set(ordered=True, index="h")
+    >>> level = Variable(Hours)
+    >>> Sum(level[cyclic(h - 1)] for h in Hours)
+    Sum(level[cyclic(h - 1)] for h in Hours)
+    """
     node = node_of(shifted)
     if not isinstance(node, tree.Shift):
         raise mistake("cyclic takes a lag or a lead.", "write cyclic(h - 1).")
@@ -114,8 +220,16 @@ def cyclic(shifted: Any) -> Symbol:
     return Symbol(wrap(node), shifted.known, is_member=True)
 
 
-def cases(*branches: tuple[Any, Any], otherwise: Any) -> Symbol:
-    """`cases((condition, value), ..., otherwise=value)`: the first that holds."""
+def cases(*branches: tuple[Value, Value], otherwise: Value) -> Symbol:
+    """`cases((condition, value), ..., otherwise=value)`: the value of the first case that holds.
+
+    The values may have variables, or be members of a set. Only the chosen one is worked out.
+
+    >>> from dieter_dsl import Parameter, cases
+    >>> rate = Parameter()
+    >>> cases((rate > 0, 1 / rate), otherwise=0)
+    cases((rate > 0, 1 / rate), otherwise=0)
+    """
     if not branches or not all(isinstance(b, tuple) and len(b) == 2 for b in branches):
         raise mistake("each case is a pair.", "write cases((condition, value), otherwise=value).")
     *values, last = _alike(*(value for _, value in branches), otherwise)
@@ -125,8 +239,14 @@ def cases(*branches: tuple[Any, Any], otherwise: Any) -> Symbol:
     return Symbol(result.node, result.known, getattr(last, "is_member", False))
 
 
-def between(lower: Any, middle: Any, upper: Any) -> Symbol:
-    """`lower <= middle <= upper`, as one row or as a condition."""
+def between(lower: Value, middle: Value, upper: Value) -> Symbol:
+    """`lower <= middle <= upper`, as one row or as a condition. The ends have no variables.
+
+    >>> from dieter_dsl import Variable, between
+    >>> x = Variable()
+    >>> between(1, 2 * x, 5)
+    between(1, 2 * x, 5)
+    """
     return build(tree.Between, *_alike(lower, middle, upper))
 
 
@@ -147,16 +267,27 @@ class GivenAnywhere:
         return f"given({self.parameter}) without indices"
 
 
-def given(parameter: Any) -> Any:
-    """The condition that the data holds a value, and a finite one: `inf` is no limit."""
+def given(parameter: Operand) -> Symbol:
+    """The condition that the data holds a finite value. A default does not count, nor does `inf`.
+
+    Write `given(Limit[i])`; or, as a whole `where=`, `given(Limit)` for the leading indices.
+
+    >>> from dieter_dsl import Count, Parameter, Set, given
+    >>> Plants = Set(index="p")
+    >>> Size = Parameter(Plants)
+    >>> Count(given(Size[p]) for p in Plants)
+    Count(given(Size[p]) for p in Plants)
+    """
     if isinstance(parameter, Indexed) and parameter.component.indices:
-        return GivenAnywhere(parameter)
+        return cast(
+            Symbol, GivenAnywhere(parameter)
+        )  # any use but `where=` is explained as an error
     if not isinstance(node_of(parameter), tree.Ref):
         raise mistake("given takes a parameter.", "write given(Limit[i]).")
     return build(tree.Given, parameter)
 
 
-def dual(row: Any, *, per: Any = None) -> Symbol:
+def dual(row: Operand, *, per: Operand | None = None) -> Symbol:
     """In a report: the change in the objective per unit of a row's right-hand side.
 
     With `per`, a parameter or an expression as the row has it, it is the change for one more unit
@@ -164,7 +295,8 @@ def dual(row: Any, *, per: Any = None) -> Symbol:
     idle, so that one more unit costs more than one less would save.
 
     >>> from dieter_dsl import *
-    >>> Need, x = Parameter(default=3), Variable(lower=0)
+    >>> Need = Parameter(default=3)
+    >>> x = Variable(lower=0)
     >>> @constraint
     ... def Enough():
     ...     return 2 * Need - x <= 0

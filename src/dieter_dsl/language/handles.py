@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import inspect
+from dataclasses import fields, replace
 from typing import Any, NoReturn
 
 from dieter_dsl.errors import indexed_name
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import Component, DerivedDef, InputDef
-from dieter_dsl.language.symbols import Known, Operand, Symbol, flatten, known_of, member_of
+from dieter_dsl.language.sites import declaration_site, use_of
+from dieter_dsl.language.symbols import (
+    Known,
+    Operand,
+    Symbol,
+    flatten,
+    known_of,
+    member_of,
+    python_value,
+)
 from dieter_dsl.language.text import describe
 from dieter_dsl.language.tracing import (
     assigned_name,
-    here,
     inside_formula,
     is_in_variant,
     mistake,
@@ -32,7 +41,8 @@ class Declared:
         return self.component.name
 
     def _declare(self, component: Component, *sources: Any) -> None:
-        self.component = component
+        given = {f.name: python_value(getattr(component, f.name)) for f in fields(component)}
+        self.component = component = replace(component, **given)
         self.known = {**known_of(*sources), component.name: component}
         record(component)
 
@@ -62,6 +72,9 @@ class Indexed(Declared, Operand):
 
     @property
     def node(self) -> tree.Node:
+        return tree.Ref(self.name, at=use_of(self.component))
+
+    def _in_formula(self) -> tree.Node:
         return self[()].node
 
     def __getitem__(self, indices: Any) -> Symbol:
@@ -76,7 +89,7 @@ class Indexed(Declared, Operand):
                     f"write a function of the indices: lambda {names}: ... {usage(self.component)}."
                 )
             raise mistake(what, fix)
-        node = tree.Ref(self.name, tuple(map(member_of, arguments)), at=here())
+        node = tree.Ref(self.name, tuple(map(member_of, arguments)), at=use_of(self.component))
         return Symbol(node, known_of(self, *arguments), self.is_member)
 
     def __call__(self, *arguments: Any) -> NoReturn:
@@ -84,6 +97,28 @@ class Indexed(Declared, Operand):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Expression(Indexed):
+    """What `@expression`, `@minimize`, `@maximize`, `@report`, `@add_to` and `@carry` give.
+
+    Write it with its indices in other formulas, and give it to a result in place of its name.
+
+    >>> from dieter_dsl import load_model
+    >>> supply = load_model("dieter")["Supply"]
+    >>> 2 * supply["North", 1]
+    2 * Supply["North", "1"]
+    """
+
+
+class Constraint(Indexed):
+    """What `@constraint` and `@check` give. With indices it is one row, as `dual` takes it.
+
+    >>> from dieter_dsl import dual, load_model
+    >>> demand = load_model("transport")["MeetDemand"]
+    >>> dual(demand["chicago"])
+    dual(MeetDemand["chicago"])
+    """
 
 
 def _gives_members(component: Component, known: Known) -> bool:
@@ -113,7 +148,8 @@ def heading(
     kind: str, name: str | None, doc: str, tex: str | None, replace: bool
 ) -> dict[str, Any]:
     """The fields that every declaration has."""
-    name = name or assigned_name()
+    assigned = name if kind == "function" else assigned_name()
+    name = name or assigned
     if name is None or not name.isidentifier():
         raise mistake(
             f"this {kind} has no Python name.", f"write Name = {kind}(...), on a line of its own."
@@ -122,6 +158,6 @@ def heading(
         "name": name,
         "doc": inspect.cleandoc(str(doc or "")),
         "tex": tex,
-        "at": here(),
+        "at": declaration_site(name, is_assigned=name == assigned),
         "replaces": replace,
     }

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import itertools
 import sys
-from collections.abc import Generator
+from collections import deque
+from collections.abc import Generator, Iterable, Iterator
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import FrameType, GeneratorType
 from typing import Any
 
 from dieter_dsl.errors import ModelError
 from dieter_dsl.language import tree
+from dieter_dsl.language.chains import shallow
+from dieter_dsl.language.index_names import free_name, hides_an_index, keeping_free, names_in
 from dieter_dsl.language.symbols import Known, Symbol, flatten, known_of, node_of
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tracing import here, holding, inside_formula, mistake
@@ -19,6 +22,8 @@ from dieter_dsl.language.tree import Node
 
 UNNAMED = "_"
 _serial = itertools.count(1)
+_SET_ITERATOR = type(iter(set[object]()))
+_iterators_seen: deque[object] = deque(maxlen=256)
 
 
 def not_in_a_sum(over: Node) -> ModelError:
@@ -36,7 +41,7 @@ class Loop:
     def __init__(self, over: Node, arity: int, known: Known) -> None:
         self.over, self.known, self.at = over, known, here()
         self.symbols = tuple(
-            Symbol(tree.Index(f"{UNNAMED}{next(_serial)}"), is_member=True) for _ in range(arity)
+            Symbol(tree.Index(f"__{next(_serial)}"), is_member=True) for _ in range(arity)
         )
         self.started = self.reached_a_term = False
 
@@ -59,7 +64,7 @@ class Loop:
 
 @dataclass
 class _Run:
-    frame: FrameType | None
+    frame: FrameType
     loops: list[Loop] = field(default_factory=list)
 
 
@@ -80,9 +85,33 @@ def trace(generator: Any, caller: str) -> list[Term]:
     """One term, or several if the generator also loops over something of Python's."""
     if not isinstance(generator, GeneratorType):
         raise mistake(f"{caller} takes a generator.", f"write {caller}(term for i in Set).")
+    if generator.gi_frame is None:
+        raise _used_up()
+    _iterators_seen.append(generator)
     run = _Run(generator.gi_frame)
+    sources = list(generator.gi_frame.f_locals.values())
     with holding(_running, run), holding(inside_formula, True):
-        return [_term(value, run) for value in _values(generator)]
+        terms = [_term(value, run) for value in _values(generator)]
+    refuse_if_used_up(sources, is_empty=not terms)
+    if any(isinstance(source, _SET_ITERATOR) for source in sources):  # its order varies by process
+        terms.sort(key=lambda term: [text_of(element) for element in term.elements])
+    return terms
+
+
+def refuse_if_used_up(sources: Iterable[object], is_empty: bool) -> None:
+    """Python's iterators give nothing the second time, and do not say so."""
+    for source in sources:
+        if isinstance(source, Iterator) and not isinstance(source, Loop):
+            if is_empty and any(source is seen for seen in _iterators_seen):
+                raise _used_up()
+            _iterators_seen.append(source)
+
+
+def _used_up() -> ModelError:
+    return mistake(
+        "this generator or iterator has been used already, and Python gives nothing a second time.",
+        "name the sum, as in total = Sum(...), and use that twice; or write the loop out again.",
+    )
 
 
 def _values(generator: Generator[Any, None, None]) -> Generator[Any, None, None]:
@@ -102,39 +131,48 @@ def _values(generator: Generator[Any, None, None]) -> Generator[Any, None, None]
 
 
 def _term(value: Any, run: _Run) -> Term:
-    names = _index_names(run)
-    elements = [tree.rename_indices(node_of(item), names) for item in flatten(value)]
-    elements[-1], condition = split_condition(elements[-1])
-    binders = []
+    elements = [shallow(node_of(item)) for item in flatten(value)]
+    binders = [tree.Binder(tuple(map(str, o.symbols)), o.over, at=o.at) for o in run.loops]
     for loop in run.loops:
         loop.reached_a_term = True
-        indices = tuple(str(symbol) for symbol in loop.symbols)
-        binders.append(tree.rename_indices(tree.Binder(indices, loop.over, at=loop.at), names))
+    if run.loops:
+        wanted = _index_names(run)
+        elements = [keeping_free(wanted.values(), element) for element in elements]
+        binders = [replace(b, over=keeping_free(wanted.values(), b.over)) for b in binders]
+        taken, names = names_in([*elements, *binders]), {}
+        for fresh, name in wanted.items():
+            names[fresh] = free_name(name, taken)
+            taken.add(names[fresh])
+        elements = [tree.rename_indices(element, names) for element in elements]
+        binders = [tree.rename_indices(binder, names) for binder in binders]
+    elements[-1], condition = split_condition(elements[-1])
     known = known_of(*flatten(value), *run.loops)
     return Term(tuple(elements), tuple(binders), condition, known)
 
 
 def _index_names(run: _Run) -> dict[str, str]:
     """The names that the suspended generator has given to its indices."""
-    held: dict[int, str] = {}
-    for name, value in (run.frame.f_locals if run.frame else {}).items():
+    held: dict[int, tuple[str, str]] = {}
+    for name, value in run.frame.f_locals.items():
         if isinstance(value, tuple) and name.isidentifier():
-            held |= {id(item): f"{name}{place}" for place, item in enumerate(value, 1)}
+            held |= {id(item): (name, str(place)) for place, item in enumerate(value, 1)}
         else:
-            held[id(value)] = name
+            held[id(value)] = name, ""
     names = {}
-    for loop in run.loops:
-        for symbol in loop.symbols:
-            chosen = held.get(id(symbol))
-            if chosen is None and UNNAMED not in held.values():
-                raise ModelError(
-                    loop.at.fault(
-                        f"an index over {text_of(loop.over)} has its name taken by a later one.",
-                        "give each index its own name; to match two, slice: Set[n, :].",
-                    )
-                )
-            if chosen and chosen != UNNAMED:
-                names[str(symbol)] = chosen
+    for loop, symbol in [(own, symbol) for own in run.loops for symbol in own.symbols]:
+        if id(symbol) not in held and (UNNAMED, "") not in held.values():
+            what = f"an index over {text_of(loop.over)} has its name taken by a later one."
+            fix = "give each index its own name; to match two, slice: Set[n, :]."
+            raise ModelError(loop.at.fault(what, fix))
+        name, place = held.get(id(symbol), (UNNAMED, ""))
+        if name != UNNAMED and hides_an_index(run.frame.f_code, name):
+            what = (
+                f"the loop over {text_of(loop.over)} reuses the name of the outer index {name}, "
+                f"so it would run over every {name}, not just this one."
+            )
+            fix = f"to keep the outer {name}, slice the set, as in Set[{name}, :]; "
+            raise ModelError(loop.at.fault(what, fix + "otherwise give this index another name."))
+        names[str(symbol)] = f"{UNNAMED}1" if name == UNNAMED else name + place
     return names
 
 

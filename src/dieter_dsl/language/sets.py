@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from types import GeneratorType
-from typing import Any, NoReturn
+from typing import Any, NoReturn, SupportsIndex
 
 from dieter_dsl.errors import indexed_name
 from dieter_dsl.language import loops, tree
 from dieter_dsl.language.components import BaseSetDef, DerivedSetDef, RelationDef
 from dieter_dsl.language.handles import Declared, heading
-from dieter_dsl.language.symbols import Known, Symbol, flatten, known_of, member_of, node_of
+from dieter_dsl.language.sites import use_of
+from dieter_dsl.language.symbols import (
+    Known,
+    Operand,
+    Symbol,
+    Value,
+    flatten,
+    known_of,
+    member_of,
+    node_of,
+)
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tracing import assigned_name, here, mistake, running_operation
 
 
-class Members:
+class Loopable:
     """Anything to loop over in a sum: a set, a slice of one, or a window."""
 
     def __init__(self, node: tree.Node, indices: Sequence[str], known: Known) -> None:
@@ -26,7 +36,7 @@ class Members:
     def node(self) -> tree.Node:
         return self._node
 
-    def __iter__(self) -> loops.Loop:
+    def __iter__(self) -> Iterator[Any]:
         if "CALL" in running_operation(sys._getframe(1)):  # zip and enumerate would run, wrongly
             raise loops.not_in_a_sum(self.node)
         return loops.Loop(self.node, len(self.indices), self.known)
@@ -45,10 +55,10 @@ class Members:
         return text_of(self.node)
 
 
-class SetExpression(Members):
+class SetExpression(Loopable):
     """A whole set, declared or not."""
 
-    def __getitem__(self, indices: Any) -> Members:
+    def __getitem__(self, indices: Any) -> Loopable:
         """`Arcs[z, :]`: the open places of the tuples that match."""
         items = flatten(indices)
         is_open = [isinstance(item, slice) for item in items]
@@ -64,9 +74,9 @@ class SetExpression(Members):
         places = tuple(None if o else member_of(i) for i, o in zip(items, is_open, strict=True))
         node = tree.Slice(self.node, places, at=here())
         names = [name for name, o in zip(self.indices, is_open, strict=True) if o]
-        return Members(node, names, known_of(self, *items))
+        return Loopable(node, names, known_of(self, *items))
 
-    def has(self, *indices: Any) -> Symbol:
+    def has(self, *indices: Value | tuple[Value, ...]) -> Symbol:
         """The condition that a member, or a tuple, is in the set."""
         items = flatten(indices)
         node = tree.Membership(self.node, tuple(map(member_of, items)), at=here())
@@ -74,53 +84,76 @@ class SetExpression(Members):
 
     @property
     def first(self) -> Symbol:
+        """The first member of an ordered set."""
         return Symbol(tree.End(self.node, last=False, at=here()), self.known, is_member=True)
 
     @property
     def last(self) -> Symbol:
+        """The last member of an ordered set."""
         return Symbol(tree.End(self.node, last=True, at=here()), self.known, is_member=True)
 
-    def between(self, first: Any, last: Any, *, cyclic: bool = False) -> Members:
+    def between(self, first: Value, last: Value, *, cyclic: bool = False) -> Loopable:
         """The members from `first` to `last`. It stops at the set's ends, or wraps if cyclic."""
-        node = tree.Window(self.node, member_of(first), member_of(last), cyclic, at=here())
-        return Members(node, self.indices, known_of(self, first, last))
+        node = tree.Window(self.node, member_of(first), member_of(last), bool(cyclic), at=here())
+        return Loopable(node, self.indices, known_of(self, first, last))
 
-    def _combine(self, operator: str, other: Any) -> SetExpression:
+    def _combine(self, operator: str, other: SetExpression) -> SetExpression:
         node = tree.SetOperation(operator, self.node, as_set(other).node, at=here())
         indices = distinct(self.indices + other.indices) if operator == "*" else self.indices
         combined = SetExpression(node, indices, known_of(self, other))
         name = assigned_name()
         return Set(combined, name=name) if name else combined
 
-    def __or__(self, other: Any) -> SetExpression:
+    def __or__(self, other: SetExpression) -> SetExpression:
         return self._combine("|", other)
 
-    def __and__(self, other: Any) -> SetExpression:
+    def __and__(self, other: SetExpression) -> SetExpression:
         return self._combine("&", other)
 
-    def __sub__(self, other: Any) -> SetExpression:
+    def __sub__(self, other: SetExpression) -> SetExpression:
         return self._combine("-", other)
 
-    def __mul__(self, other: Any) -> SetExpression:
+    def __mul__(self, other: SetExpression) -> SetExpression:
         return self._combine("*", other)
 
 
 class Set(Declared, SetExpression):
     """A set of labels or of tuples.
 
-    `Set()` reads labels from the data and `Set(members=[...])` lists them. `Set(A, B)` reads
-    tuples. `Set(A | B)` and `Set(a for a, b in AB)` are derived from other sets.
+    - `Set()`: the labels in a column of the data.
+    - `Set(members=["S", "L"])`: labels that are written out.
+    - `Set(A, B)`: the rows of a table, each a tuple of A and B. `Set(A)` is a part of A.
+    - `Set(A | B)`, `Set(A & B)`, `Set(A - B)`, `Set(A * B)`: made from other sets.
+    - `Set(a for a, b in AB)`: a projection, an image or a join. For a filter, see `subset`.
+
+    Keywords:
+
+    - `table`, `key`: the table, and the heading of each place. Both default to the set's name.
+    - `optional`: the table may be absent.
+    - `ordered`: the members have an order, so that `h - 1`, `.first` and `.between` work.
+    - `step`: the setting that holds the length of a step in hours, which `resolution` needs.
+    - `index`: the usual names of its indices.
+    - `doc`, `tex`: its description and its symbol. `name` stands in for the Python name.
+    - `replace`: in a variant, it takes the place of the set of this name.
+
+    `Arcs[n, :]` is a slice: the open places of the tuples that match.
+
+    >>> from dieter_dsl import Set, size
+    >>> Nodes = Set(index="n")
+    >>> Arcs = Set(Nodes, Nodes, key=("From", "To"))
+    >>> size(Arcs["North", :])
+    size(Arcs["North", :])
     """
 
     def __init__(
         self,
-        *of: Any,
-        members: Iterable[str | int] | None = None,
+        *of: SetExpression | Iterator[object],
+        members: Iterable[str | float | SupportsIndex] | None = None,
         table: str | None = None,
         key: str | Sequence[str] | None = None,
         optional: bool = False,
         ordered: bool = False,
-        step: Any = None,
+        step: Operand | None = None,
         index: str | Sequence[str] | None = None,
         doc: str = "",
         tex: str | None = None,
@@ -145,7 +178,9 @@ class Set(Declared, SetExpression):
             )
         fields["indices"] = indices
         if not factors:
-            listed = None if members is None else _listed(members)
+            listed = (
+                None if members is None else _listed(members, bool(ordered or step is not None))
+            )
             base = BaseSetDef(
                 **fields,
                 **source,
@@ -163,7 +198,7 @@ class Set(Declared, SetExpression):
 
     @property
     def node(self) -> tree.Node:
-        return tree.Named(self.name, at=here())
+        return tree.Named(self.name, at=use_of(self.component))
 
     @property
     def indices(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -195,8 +230,14 @@ def _names(value: str | Sequence[str] | None) -> tuple[str, ...] | None:
     return None if value is None else (value,) if isinstance(value, str) else tuple(value)
 
 
-def _listed(members: Iterable[str | int]) -> tuple[str, ...]:
-    listed = list(members) if isinstance(members, Iterable) else None
+def _listed(members: Iterable[object], ordered: bool) -> tuple[str, ...]:
+    listed: list[Any] | None = list(members) if isinstance(members, Iterable) else None
+    loops.refuse_if_used_up([members], is_empty=not listed)
+    if listed and isinstance(members, set | frozenset):
+        has_text = any(isinstance(member, str) for member in listed)
+        if ordered and has_text:
+            raise mistake("Python's {...} has no order, so this set would have none.", "use [...].")
+        listed.sort(key=str if has_text else None)
     if listed is None or any(isinstance(member, tuple | list) for member in listed):
         fix = 'write members=["a", "b"]; tuples are data, for a Set(A, B).'
         raise mistake("`members` takes a list of single labels.", fix)

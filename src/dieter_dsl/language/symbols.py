@@ -6,15 +6,20 @@ import math
 import numbers
 import re
 from collections.abc import Mapping
-from typing import Any, NoReturn
+from decimal import Decimal
+from typing import Any, NoReturn, SupportsFloat, TypeAlias
 
 from dieter_dsl.language import tree
+from dieter_dsl.language.chains import shallow
 from dieter_dsl.language.components import Component
+from dieter_dsl.language.sites import site_of
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tracing import here, mistake, notebook
 from dieter_dsl.language.tree import Node
 
 Known = Mapping[str, Component]
+Value: TypeAlias = "Operand | SupportsFloat | str"
+"""What can stand in a formula: a symbol, a component without indices, a number or a label."""
 
 # What to write instead, by the Python construct on the line that asked for a truth value.
 _TRUTH_FIXES = {
@@ -45,44 +50,48 @@ class Operand:
     def node(self) -> Node:
         raise NotImplementedError
 
-    def where(self, condition: Any) -> Symbol:
+    def _in_formula(self) -> Node:
+        """Its tree, or an error if it cannot stand in a formula as it is."""
+        return self.node
+
+    def where(self, condition: Value) -> Symbol:
         """Keep this row, or this term of a sum, only where the condition holds."""
         return build(tree.Where, self, condition)
 
-    def __add__(self, other: Any) -> Symbol:
+    def __add__(self, other: Value) -> Symbol:
         return self._add("+", other)
 
-    def __sub__(self, other: Any) -> Symbol:
+    def __sub__(self, other: Value) -> Symbol:
         return self._add("-", other)
 
-    def _add(self, operator: str, other: Any) -> Symbol:
+    def _add(self, operator: str, other: Value) -> Symbol:
         if self.is_member and not getattr(other, "is_member", False):
-            shift = tree.Shift(operator, self.node, node_of(other), at=here())
+            shift = tree.Shift(operator, node_of(self), node_of(other), at=here())
             return Symbol(shift, known_of(self, other), is_member=True)
         return operate(tree.Arithmetic, operator, self, other)
 
-    def __radd__(self, other: Any) -> Symbol:
+    def __radd__(self, other: Value) -> Symbol:
         return self + other if self.is_member else operate(tree.Arithmetic, "+", other, self)
 
-    def __rsub__(self, other: Any) -> Symbol:
+    def __rsub__(self, other: Value) -> Symbol:
         return operate(tree.Arithmetic, "-", other, self)
 
-    def __mul__(self, other: Any) -> Symbol:
+    def __mul__(self, other: Value) -> Symbol:
         return operate(tree.Arithmetic, "*", self, other)
 
-    def __rmul__(self, other: Any) -> Symbol:
+    def __rmul__(self, other: Value) -> Symbol:
         return operate(tree.Arithmetic, "*", other, self)
 
-    def __truediv__(self, other: Any) -> Symbol:
+    def __truediv__(self, other: Value) -> Symbol:
         return operate(tree.Arithmetic, "/", self, other)
 
-    def __rtruediv__(self, other: Any) -> Symbol:
+    def __rtruediv__(self, other: Value) -> Symbol:
         return operate(tree.Arithmetic, "/", other, self)
 
-    def __pow__(self, other: Any) -> Symbol:
+    def __pow__(self, other: Value) -> Symbol:
         return operate(tree.Arithmetic, "**", self, other)
 
-    def __rpow__(self, other: Any) -> Symbol:
+    def __rpow__(self, other: Value) -> Symbol:
         return operate(tree.Arithmetic, "**", other, self)
 
     def __neg__(self) -> Symbol:
@@ -92,36 +101,36 @@ class Operand:
         return self
 
     def __abs__(self) -> Symbol:
-        return Symbol(tree.Call("abs", (self.node,), at=here()), self.known)
+        return Symbol(tree.Call("abs", (node_of(self),), at=here()), self.known)
 
-    def __eq__(self, other: Any) -> Symbol:  # type: ignore[override]
+    def __eq__(self, other: object) -> Symbol:  # type: ignore[override]
         return operate(tree.Comparison, "==", self, other)
 
-    def __ne__(self, other: Any) -> Symbol:  # type: ignore[override]
+    def __ne__(self, other: object) -> Symbol:  # type: ignore[override]
         return operate(tree.Comparison, "!=", self, other)
 
-    def __le__(self, other: Any) -> Symbol:
+    def __le__(self, other: Value) -> Symbol:
         return operate(tree.Comparison, "<=", self, other)
 
-    def __ge__(self, other: Any) -> Symbol:
+    def __ge__(self, other: Value) -> Symbol:
         return operate(tree.Comparison, ">=", self, other)
 
-    def __lt__(self, other: Any) -> Symbol:
+    def __lt__(self, other: Value) -> Symbol:
         return operate(tree.Comparison, "<", self, other)
 
-    def __gt__(self, other: Any) -> Symbol:
+    def __gt__(self, other: Value) -> Symbol:
         return operate(tree.Comparison, ">", self, other)
 
-    def __and__(self, other: Any) -> Symbol:
+    def __and__(self, other: Value) -> Symbol:
         return operate(tree.Logic, "&", self, other)
 
-    def __rand__(self, other: Any) -> Symbol:
+    def __rand__(self, other: Value) -> Symbol:
         return operate(tree.Logic, "&", other, self)
 
-    def __or__(self, other: Any) -> Symbol:
+    def __or__(self, other: Value) -> Symbol:
         return operate(tree.Logic, "|", self, other)
 
-    def __ror__(self, other: Any) -> Symbol:
+    def __ror__(self, other: Value) -> Symbol:
         return operate(tree.Logic, "|", other, self)
 
     def __invert__(self) -> Symbol:
@@ -165,11 +174,18 @@ class Operand:
         )
 
     def __str__(self) -> str:
-        return text_of(self.node)
+        return text_of(shallow(self.node))
 
 
 class Symbol(Operand):
-    """An index, or a formula under construction."""
+    """An index, or a formula under construction. Python's operators build larger ones.
+
+    >>> from dieter_dsl import Parameter, Variable
+    >>> x = Variable()
+    >>> limit = Parameter(default=3)
+    >>> 2 * x <= limit
+    2 * x <= limit
+    """
 
     def __init__(self, node: Node, known: Known | None = None, is_member: bool = False) -> None:
         self._node = node
@@ -184,12 +200,22 @@ class Symbol(Operand):
         return str(self)
 
     def _repr_latex_(self) -> str:
-        return str(notebook().latex_of(self.node, self.known))
+        return str(notebook().latex_of(shallow(self.node), self.known))
+
+
+def python_value(value: Any) -> Any:
+    """Python's own number, flag or text for one of numpy's, also inside a tuple."""
+    if isinstance(value, tuple):
+        return tuple(map(python_value, value))
+    if getattr(value, "shape", None) == ():
+        return value.item()
+    return float(value) if isinstance(value, Decimal) else value
 
 
 def node_of(value: Any) -> Node:
+    value = python_value(value)
     if isinstance(value, Operand):
-        node = value.node
+        node = value._in_formula()
         return tree.Index(node.name, at=here()) if isinstance(node, tree.Index) else node
     if isinstance(value, str):
         return tree.Label(value, at=here())
@@ -203,6 +229,7 @@ def node_of(value: Any) -> Node:
 
 def member_of(value: Any) -> Node:
     """Like `node_of`, where a member of a set is due: there `2030` is a label."""
+    value = python_value(value)
     if isinstance(value, numbers.Integral):
         return tree.Label(str(value), at=here())
     if isinstance(value, slice):
@@ -218,7 +245,18 @@ def flatten(values: Any) -> list[Any]:
 
 
 def known_of(*values: Any) -> Known:
-    return {name: c for value in values for name, c in getattr(value, "known", {}).items()}
+    """The components behind some values. Of two with one name, the later declaration counts."""
+    merged: Known = {}
+    for known in (getattr(value, "known", None) for value in values):
+        if known and not merged:
+            merged = known
+        elif known and known is not merged:
+            rivals = (
+                name for name in known.keys() & merged.keys() if known[name] is not merged[name]
+            )
+            kept = [n for n in rivals if site_of(merged[n]).serial > site_of(known[n]).serial]
+            merged = {**merged, **known, **{name: merged[name] for name in kept}}
+    return merged
 
 
 def build(kind: type[Node], *operands: Any) -> Symbol:

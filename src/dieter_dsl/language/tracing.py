@@ -29,6 +29,8 @@ class Recording:
 
     base: dict[str, Component] | None = None
     declared: list[Component | Instruction] = field(default_factory=list)
+    frames: set[FrameType] = field(default_factory=set)
+    """Those that declared something. They keep their local names after they have returned."""
 
 
 recording: ContextVar[Recording | None] = ContextVar("recording", default=None)

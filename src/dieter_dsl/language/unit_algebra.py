@@ -6,7 +6,6 @@ import ast
 import functools
 import math
 import re
-from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -16,6 +15,13 @@ _SPELLINGS = str.maketrans({"^": "**", "·": "*", "×": "*", "²": "**2", "³": 
 _WATT_HOUR = re.compile(r"([kMGT]?W)h")
 # A literal 100 has no unit, so a percentage could never be turned into a share if it had one.
 _PURE_NUMBERS = ("%", "percent", "dimensionless")
+# pint reads these as knots, a textile count, a constant of physics and the like.
+_MEANINGS = {
+    "kt": "1000 t", "dt": "100 kg", "Nm": "N*m", "MMBtu": "1e6 Btu", "Mb": "Mbit", "kb": "kbit",
+    "k": "1e3", "M": "1e6", "G": "1e9",
+}  # fmt: skip
+# And these, which are money, pieces or unclear, as carats, parsecs, millitonnes and the like.
+_OWN_WORDS = frozenset({"c", "ct", "cts", "mt", "pa", "pc", "pcs", "pu", "R", "Rs", "Ft", "kts"})
 
 
 @dataclass(frozen=True)
@@ -109,13 +115,23 @@ def _registry() -> Any:
 
 @functools.cache
 def _cancels(ratio: Unit) -> bool:
-    """A word that pint does not know, such as USD or case, is a dimension of its own."""
-    scale, dimensions = ratio.scale, Counter[str]()
+    rest = Unit(scale=ratio.scale)
     for word, power in ratio.powers:
-        factor, root = 1.0, {word: 1}
-        if word.isidentifier() and _registry().parse_unit_name(word):
-            quantity = _registry().Quantity(1, word).to_root_units()
-            factor, root = quantity.magnitude, dict(quantity.unit_items())
-        scale *= factor ** float(power)
-        dimensions.update({name: power * Fraction(own) for name, own in root.items()})
-    return not any(dimensions.values()) and math.isclose(scale, 1)
+        rest *= _in_base_units(word) ** power
+    return not rest.powers and math.isclose(rest.scale, 1)
+
+
+def _in_base_units(word: str) -> Unit:
+    """A word that pint does not know, such as USD or case, is a dimension of its own."""
+    if word in _MEANINGS:
+        meant = parse(_MEANINGS[word])
+        factors = (_in_base_units(own) ** power for own, power in meant.powers)
+        return functools.reduce(Unit.__mul__, factors, Unit(scale=meant.scale))
+    if word in _OWN_WORDS or not word.isidentifier() or not _registry().parse_unit_name(word):
+        return _word(word)
+    try:
+        quantity = _registry().Quantity(1, word).to_root_units()
+    except (TypeError, ValueError):  # such as a prefix before °C
+        return _word(word)
+    powers = sorted((name, Fraction(power)) for name, power in quantity.unit_items())
+    return Unit(tuple(powers), quantity.magnitude)
