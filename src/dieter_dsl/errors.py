@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import csv
 import difflib
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -106,6 +108,15 @@ def indexed_name(name: str, labels: Iterable[object]) -> str:
     """`Name[a, b]`; or `Name`, with no labels."""
     texts = [str(label) for label in labels]
     return f"{name}[{', '.join(texts)}]" if texts else name
+
+
+def name_and_labels(text: str, place: str) -> tuple[str, list[str]]:
+    """The parts of `Name[a, "b, c"]`, as a user has typed it at `place`."""
+    match = re.fullmatch(r"\s*(\w+)\s*(?:\[(.*)\])?\s*", text)
+    if not match:
+        raise DieterError(Fault(place, "this is no name with labels.", "write Name[label, label]."))
+    labels = next(csv.reader([match[2]], skipinitialspace=True)) if match[2] else []
+    return match[1], [label.strip() for label in labels]
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -1,6 +1,5 @@
 """`dieter solve` and `dieter build`."""
 
-import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,7 @@ from typer import Option
 from dieter_dsl.cli import options as flags
 from dieter_dsl.cli.display import print_result, print_table
 from dieter_dsl.cli.running import NO_OPTIMUM, print_json, progress, warn
-from dieter_dsl.errors import DataError, DieterError, Fault
+from dieter_dsl.errors import DataError, name_and_labels
 
 if TYPE_CHECKING:
     from dieter_dsl.results import Result
@@ -106,7 +105,8 @@ def build(
 
         problem = workflow.build(case, progress=say, **keywords)
         warn(problem.warnings)
-        printed = [problem.row(*_row_key(row)) for row in rows or ()]
+        keys = [name_and_labels(row, f"--row {row}") for row in rows or ()]
+        printed = [problem.row(name, *labels) for name, labels in keys]
         if write:
             say(f"writing {write}")
             problem.write(write)
@@ -140,14 +140,3 @@ def _sizes(size: dict[str, int]) -> str:
 def _range(smallest: float | None, largest: float | None) -> str:
     ends = dict.fromkeys(f"{end:.2g}" for end in (smallest, largest) if end is not None)
     return " to ".join(ends)
-
-
-def _row_key(text: str) -> list[str]:
-    """`Name[a, "b, c"]` as the name and the labels."""
-    import csv
-
-    match = re.fullmatch(r"\s*(\w+)\s*(?:\[(.*)\])?\s*", text)
-    if not match:
-        raise DieterError(Fault(f"--row {text}", "this names no row.", "write Name[label, label]."))
-    labels = next(csv.reader([match[2]], skipinitialspace=True)) if match[2] else []
-    return [match[1], *(label.strip() for label in labels)]

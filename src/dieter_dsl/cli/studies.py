@@ -1,4 +1,4 @@
-"""`dieter sweep` and `dieter pathway`."""
+"""`dieter sweep`, `dieter pathway` and `dieter near-optimal`."""
 
 from __future__ import annotations
 
@@ -19,6 +19,12 @@ if TYPE_CHECKING:
 Out = Annotated[
     Path, Option("--out", metavar="DIR", help="The folder for the summary and the results.")
 ]
+Jobs = Annotated[
+    int | None, Option("--jobs", metavar="N", min=1, help="Local processes. Default: one a core.")
+]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
 
 
 @flags.with_run_flags()
@@ -32,12 +38,8 @@ def sweep(
     scenarios: Annotated[
         Path | None, Option(metavar="FILE", help="A TOML file of scenarios.")
     ] = None,
-    jobs: Annotated[
-        int | None, Option(metavar="N", min=1, help="Local processes. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
-    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     as_json: flags.AsJson = False,
     **keywords: Any,
 ) -> None:
@@ -84,37 +86,91 @@ def pathway(
     _show(study, out, as_json)
 
 
+@flags.with_run_flags()
+def near_optimal(
+    case: flags.CaseArgument,
+    out: Out,
+    of: Annotated[
+        list[str],
+        Option(metavar="NAME[A,*]", help="A variable, expression or linear report. Repeatable."),
+    ],
+    within: Annotated[
+        str, Option(metavar="X,...", help="By how many percent the optimum may be missed.")
+    ] = "5",
+    where: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=A,B,...", help="Add up these labels only. Repeatable."),
+    ] = None,
+    by: Annotated[
+        list[str] | None,
+        Option(metavar="KEY", help="Explore each label of this key on its own. Repeatable."),
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: flags.AsJson = False,
+    **keywords: Any,
+) -> None:
+    """Find the least and the most of a quantity among the plans that are nearly optimal."""
+    with progress() as say:
+        from dieter_dsl.studies import near_optimal as search
+
+        study = search.near_optimal(
+            case,
+            out=out,
+            of=of,
+            within=within.split(","),
+            where={key: text.split(",") for key, text in flags.pairs(where, "--where").items()},
+            by=by or (),
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=say,
+            **keywords,
+        )
+    _show(study, out, as_json)
+
+
 def _show(study: Study, out: Path, as_json: bool) -> None:
-    from dieter_dsl.results import load_result
-    from dieter_dsl.results.figures import figure
-    from dieter_dsl.results.steps import steps_notes
-    from dieter_dsl.studies.study import SUMMARY, newest
+    from dieter_dsl.studies.study import NEAR_OPTIMAL
 
     warn(study.warnings)
     if study.solved and (report := out / "report.html").exists():
         warn([f"{report} shows the earlier runs; run `dieter report` again."])
-    runs, columns = study.summary.to_dicts(), study.summary.columns
-    optimal = sum(run["status"] == "optimal" for run in runs)
+    is_complete = (study.summary["status"] == "optimal").all()
     if as_json:
-        status = "optimal" if optimal == len(runs) else "incomplete"
-        warnings = list(study.warnings)
-        print_json({"status": status, "solved": study.solved, "runs": runs, "warnings": warnings})
+        content = {"status": "optimal" if is_complete else "incomplete", "solved": study.solved}
+        content |= {"runs": study.summary.to_dicts(), "warnings": list(study.warnings)}
+        if study.kind == NEAR_OPTIMAL:
+            content["ranges"] = study.ranges.to_dicts()
+        print_json(content)
     else:
-        print(f"{optimal} of {len(runs)} runs are optimal; {study.solved} solved just now.")
-        folders = [run["folder"] for run in runs if run["status"] == "optimal"]
-        for note in steps_notes((name, load_result(out / name)) for name in folders):
-            print(note)
-        labels = columns[: columns.index("objective")]
-        figures = columns[len(labels) : columns.index("folder")]
-        texts = [["" if run[name] is None else str(run[name]) for name in labels] for run in runs]
-        rows = (
-            [*text, *(figure(run[f]) for f in figures)]
-            for text, run in zip(texts, runs, strict=True)
-        )
-        print_table([*labels, *figures], rows, labels=len(labels))
-        for text, run in zip(texts, runs, strict=True):
-            if run["message"]:
-                print(f"\n{', '.join(filter(None, text[:-1]))}: {run['message']}")
-        print(f"\nWrote {newest(out / SUMMARY)}")
-    if optimal < len(runs):
+        _print_study(study, out)
+    if not is_complete:
         raise typer.Exit(NO_OPTIMUM)
+
+
+def _print_study(study: Study, out: Path) -> None:
+    from dieter_dsl.results import load_result
+    from dieter_dsl.results.figures import figure
+    from dieter_dsl.results.steps import steps_notes
+    from dieter_dsl.studies.study import NEAR_OPTIMAL, SUMMARY, newest
+
+    summary, columns = study.summary, study.summary.columns
+    folders = summary.filter(status="optimal")["folder"]
+    print(f"{len(folders)} of {len(summary)} runs are optimal; {study.solved} solved just now.")
+    for note in steps_notes((name, load_result(study.folder / name)) for name in folders):
+        print(note)
+    keys = columns.index("status")
+    table, labels = summary[:, : columns.index("folder")], keys + 1
+    if study.kind == NEAR_OPTIMAL:
+        print(f"The optimum is {figure(summary['objective'][0])}.")
+        table, labels = study.ranges.rename({"within": "within %"}), 3
+    rows = ([*map(_text, row[:labels]), *map(figure, row[labels:])] for row in table.rows())
+    print_table(table.columns, rows, labels)
+    for run in summary.drop_nulls("message").rows(named=True):
+        title = ", ".join(filter(None, (_text(run[key]) for key in columns[:keys])))
+        print(f"\n{title}: {run['message']}")
+    print(f"\nWrote {newest(out / SUMMARY)}")
+
+
+def _text(label: object) -> str:
+    return "" if label is None else str(label)

@@ -1,4 +1,4 @@
-"""The page of a sweep or a pathway."""
+"""The page of a study."""
 
 from __future__ import annotations
 
@@ -10,13 +10,15 @@ from typing import Any
 from dieter_dsl.pages import page
 from dieter_dsl.pages.page import Card, Page, Part, Section, Tile
 from dieter_dsl.pages.subject import Subject
+from dieter_dsl.reporting.ranges import ranges_section
 from dieter_dsl.reporting.result_page import formulation
 from dieter_dsl.reporting.runs import Run, RunCharts
 from dieter_dsl.reporting.subjects import subject_of
 from dieter_dsl.results import figures
+from dieter_dsl.results.plans import as_plan
 from dieter_dsl.results.steps import steps_notes
 from dieter_dsl.studies.scenarios import NAME
-from dieter_dsl.studies.study import load_study, read_heading
+from dieter_dsl.studies.study import NEAR_OPTIMAL, load_study, read_heading
 
 _BETWEEN_KEYS = " / "
 
@@ -25,11 +27,11 @@ def study_page(folder: Path) -> Page:
     study = load_study(folder)
     kind, keys, summary = study.kind, study.keys, study.summary
     numeric = (k for k in keys if summary[k].dtype.is_numeric() and summary[k].is_finite().all())
-    across, runs = next(numeric, ""), []
+    across, runs = "" if kind == NEAR_OPTIMAL else next(numeric, ""), []
     alerts = list(read_heading(folder).get("warnings", ()))
     rows = [row | {key: _text(row[key]) for key in keys} for row in summary.to_dicts()]
     for number, (label, row) in enumerate(zip(_labels(keys, rows), rows, strict=True)):
-        result = study.result(number) if row["status"] == "optimal" else None
+        result = as_plan(study.result(number)) if row["status"] == "optimal" else None
         runs.append(
             Run(
                 label if result else f"{label} ({row['status'].replace('_', ' ')})",
@@ -47,6 +49,8 @@ def study_page(folder: Path) -> Page:
     tiles = [Tile("Runs with an optimum", str(len(solved)), f"of {len(runs)}")]
     tiles += _extremes(runs, subject, is_pathway=kind == "pathway")
     sections = RunCharts(runs, subject, _BETWEEN_KEYS.join(keys), across).sections()
+    if kind == NEAR_OPTIMAL:
+        sections.insert(0, ranges_section(study, subject))
     sections.append(Section("Runs", [_summary(keys, rows), _warnings(runs)]))
     if len({result.manifest["model_hash"] for result in solved}) == 1:
         sections.append(formulation(solved[0]))
@@ -81,7 +85,7 @@ def _described(row: Mapping[str, Any], keys: Sequence[str]) -> str:
 
 
 def _labels(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> list[str]:
-    labels = [_BETWEEN_KEYS.join(row[key] for key in keys) for row in rows]
+    labels = [_BETWEEN_KEYS.join(row[key] for key in keys if row[key]) for row in rows]
     counts = Counter(labels)
     return [
         label if label and counts[label] == 1 else f"{label} {row['folder'] or ''}".strip()
@@ -90,7 +94,8 @@ def _labels(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> list[str]
 
 
 def _summary(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Card:
-    numbers = [key for key in ("objective", "full_cost") if rows and key in rows[0]]
+    names = list(rows[0])
+    numbers = names[names.index("objective") : names.index("folder")]
     told = ["message"] if any(row.get("message") for row in rows) else []
     columns = [*keys, "status", "folder", *told, *numbers]
     cells = ([row[c] if c in numbers else row[c] or "" for c in columns] for row in rows)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,10 +11,12 @@ from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.files import write_text
 from dieter_dsl.pages.page import Page, html_of
 from dieter_dsl.reporting.comparison_page import comparison_page
-from dieter_dsl.reporting.result_page import result_page
+from dieter_dsl.reporting.result_page import formulation, result_page
 from dieter_dsl.reporting.study_page import study_page
 from dieter_dsl.reporting.subjects import subject_of
 from dieter_dsl.results import Result, is_result, load_result
+from dieter_dsl.results.figures import figure
+from dieter_dsl.results.plans import as_plan
 from dieter_dsl.studies.comparison import Comparison
 from dieter_dsl.studies.study import Study, is_study
 
@@ -60,7 +63,13 @@ def _page_of(source: Reportable) -> Page:
         if is_study(folder):
             return study_page(folder)
         if folder.exists() and not is_result(folder):
-            fix = "give a folder written by `dieter solve`, `sweep` or `pathway` with --out."
+            fix = "give a folder written by `dieter solve`, or by a study, with --out."
             raise DataError(Fault(str(folder), "this is neither a result nor a study.", fix))
         source = load_result(folder)
-    return result_page(source, subject_of([source]))
+    if (plan := as_plan(source)) is source:
+        return result_page(source, subject_of([source]))
+    # The charts show a near-optimal plan's own cost, and the formulation what was solved.
+    page, aim = result_page(plan, subject_of([plan])), source.model.objective.doc.rstrip(".")
+    alert = f"This is a near-optimal plan. {aim} is {figure(source.objective)}."
+    sections = [s if s.title != "Formulation" else formulation(source) for s in page.sections]
+    return replace(page, alerts=[alert, *page.alerts], sections=sections)

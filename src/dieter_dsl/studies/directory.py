@@ -19,7 +19,7 @@ from dieter_dsl.files import is_in_use, write_text, writing_to
 from dieter_dsl.files.swapping import SCRATCH_PREFIX, locked
 from dieter_dsl.language import Model
 from dieter_dsl.language.storing import model_hash
-from dieter_dsl.results import Result, check_destination, is_result, load_result
+from dieter_dsl.results import Result, check_destination, is_result, load_result, plans
 from dieter_dsl.studies.study import FORMAT, FORMAT_VERSION, STUDY, SUMMARY, Study, stand_in, typed
 from dieter_dsl.workflow.options import RunOptions
 
@@ -174,6 +174,8 @@ class Directory:
 
     def _record(self, run: Run, result: Result) -> None:
         run.status, run.objective, run.is_stored = result.status, result.objective, True
+        if own := result.manifest.get(plans.KEY):
+            run.figures["cost"] = own["value"]
         if result.status == "optimal":
             self.warnings |= dict.fromkeys(result.warnings)
         else:

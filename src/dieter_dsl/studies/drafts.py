@@ -15,7 +15,8 @@ from dieter_dsl.data.layout import Layout
 from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import Fault, suggest
 from dieter_dsl.language import Model, load_model
-from dieter_dsl.studies.changes import Change, Mistyped
+from dieter_dsl.studies.changes import Change
+from dieter_dsl.studies.choosing import Mistyped
 from dieter_dsl.studies.scenarios import Scenario, as_typed
 from dieter_dsl.workflow.options import RunOptions
 from dieter_dsl.workflow.preparing import model_for, shaped, whole_case

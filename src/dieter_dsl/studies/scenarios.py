@@ -90,19 +90,20 @@ def _read_toml(path: Path) -> dict[str, Any]:
         _refuse(str(path), f"this is not valid TOML: {error}.", fix)
 
 
-def _listed(values: Any) -> list[Any]:
+def listed(values: Any) -> list[Any]:
+    """One value may be given without a list."""
     is_single = isinstance(values, str | Mapping | Declared) or not isinstance(values, Iterable)
     return [values] if is_single else list(values)
 
 
 def _axis(values: Any, place: str) -> list[tuple[Any, str]]:
-    listed = _listed(values)
-    texts = [as_typed(value) for value in listed if value is not None]
-    if not listed or len(texts) < len(listed) or not all(texts):
+    given = listed(values)
+    texts = [as_typed(value) for value in given if value is not None]
+    if not given or len(texts) < len(given) or not all(texts):
         _refuse(place, "a value is missing.", "list the values, as in 0,50,100.")
     for text in (text for text in texts if texts.count(text) > 1):
         _refuse(place, f"{text} is listed twice.", "give it once.")
-    return [(value, place) for value in listed]
+    return [(value, place) for value in given]
 
 
 def _section(entry: Any, place: str, known: Sequence[str] | None = None) -> Mapping[str, Any]:
@@ -123,12 +124,12 @@ def _scenario(entry: Any, file: str, number: int, folder: Path) -> Scenario:
     def located(value: Any) -> Any:
         return folder / Path(value).expanduser() if isinstance(value, str) else value
 
-    variants = _listed(entry.get("variants", ()))
+    variants = listed(entry.get("variants", ()))
     if not all(isinstance(variant, _Variant) for variant in variants):
         _refuse(place, "`variants` takes names, paths or functions.", 'write variants = ["name"].')
     settings = _section(entry.get("set", {}), f"{place}, set")
     tables = _section(entry.get("tables", {}), f"{place}, tables")
-    changes = enumerate(_listed(entry.get("change", ())), 1)
+    changes = enumerate(listed(entry.get("change", ())), 1)
     return Scenario(
         place,
         {NAME: name},
@@ -150,5 +151,5 @@ def _change(entry: Any, place: str) -> Change:
     if not isinstance(number, int | float) or math.isnan(number) or (scales and math.isinf(number)):
         _refuse(place, f"{number!r} is not a usable number.", "write it like 0.8, without quotes.")
     where = _section(entry.get("where", {}), f"{place}, where")
-    labels = {key: tuple(map(as_typed, _listed(values))) for key, values in where.items()}
+    labels = {key: tuple(map(as_typed, listed(values))) for key, values in where.items()}
     return Change(place, entry["parameter"], labels, float(number), scales)

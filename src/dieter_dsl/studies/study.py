@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 FORMAT, FORMAT_VERSION = "dieter-dsl study", 1
 STUDY, SUMMARY = "study.json", "summary.csv"
 OWN_COLUMNS = ("status", "objective", "folder", "message")
+NEAR_OPTIMAL, LEAST, OPTIMUM, MOST = "near-optimal", "least", "optimum", "most"
 _ALWAYS_TEXT = (NAME, "status", "folder", "message")
 
 
@@ -93,6 +94,27 @@ class Study:
     def dual(self, name: Name, *, pandas: bool = False) -> pl.DataFrame | pd.Series[Any]:
         """`Result.dual` of every run, likewise. Runs that have no duals are left out."""
         return self._gathered(str(name), Result.dual, pandas)
+
+    @property
+    def ranges(self) -> pl.DataFrame:
+        """From `near_optimal`: `quantity`, `unit`, `within`, `least`, `optimum` and `most`.
+
+        An end is null if it has no bound, or was not found; the summary says which.
+        """
+        if self.kind != NEAR_OPTIMAL:
+            raise DataError(
+                Fault(str(self.folder), f"a {self.kind} has no ranges.", "use .value().")
+            )
+        units = read_heading(self.folder).get("units", {})
+        ends = {
+            end: pl.col("objective").filter(pl.col("end") == end).max() for end in (LEAST, MOST)
+        }
+        runs = self.summary.drop_nulls("quantity").group_by(
+            "quantity", "within", maintain_order=True
+        )
+        found = runs.agg(**ends, optimum=pl.max("at_optimum"))
+        unit = pl.Series("unit", [units.get(title) for title in found["quantity"]], pl.String)
+        return found.select("quantity", unit, "within", LEAST, OPTIMUM, MOST)
 
     def _gathered(
         self, name: str, read: Callable[[Result, str], pl.DataFrame], pandas: bool

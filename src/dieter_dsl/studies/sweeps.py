@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import numbers
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -13,13 +14,13 @@ from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.files.names import folder_names
 from dieter_dsl.studies import cluster
-from dieter_dsl.studies.changes import Mistyped
+from dieter_dsl.studies.choosing import Mistyped
 from dieter_dsl.studies.directory import Directory, Run, fingerprint
 from dieter_dsl.studies.drafts import Draft, Drafter
 from dieter_dsl.studies.jobs import Job, check_solver
 from dieter_dsl.studies.scenarios import NAME, Scenario, Scenarios, as_typed, read_scenarios
 from dieter_dsl.studies.study import OWN_COLUMNS, Study
-from dieter_dsl.studies.workers import cores, run_locally
+from dieter_dsl.studies.workers import Jobs, cores, run_locally
 from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.problem import USUAL_HEADROOM
 
@@ -47,44 +48,75 @@ def sweep(
 ) -> Study:
     """Solves each scenario at each point of `grid`, and writes the results to the folder `out`.
 
-    `scenarios` is a TOML file, or a list of dicts with the same keys. What `out` holds already,
-    from the same inputs, is not solved again. The other arguments are those of `solve`.
+    - `grid`: the values to try for each of some settings. Every combination is a run.
+    - `scenarios`: a TOML file, or a list of dicts with its keys: `name`, `set`, `variants`
+      (names, paths or functions), `tables` and `change`.
+    - `jobs`: the number of local processes; by default one a core, if the memory allows.
+    - `scheduler`: the address of a Dask cluster to use instead.
+
+    The other arguments are those of `solve`. What `out` holds already, from the same inputs, is
+    not solved again.
+
+    >>> from dieter_dsl import sweep
+    >>> study = sweep("transport", "transport", grid={"Freight": [1, 2]}, out="rates", jobs=1)
+    >>> study.summary["objective"].to_list()
+    [1707.5, 3415.0]
     """
     chosen, say = RunOptions.among(locals()), progress or (lambda _: None)
-    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
-        raise DieterError(
-            Fault(f"jobs={jobs!r}", "this is no number of processes.", "give 1 or more.")
-        )
+    check_jobs(jobs)
     check_solver(chosen)
     listed = read_scenarios(grid or {}, scenarios)
     runs = _runs(listed)
     directory = Directory(out, "sweep", list(listed[0].keys), runs)
-    if jobs and scheduler is not None:
-        directory.warnings["--jobs has no effect with --scheduler."] = None
     drafts, hashes, most_jobs = _check(chosen, listed, directory, say)
 
     def job(number: int) -> Job:
         return Job(*drafts[number].prepared(), chosen.without_sources())
 
-    with ExitStack() as stack:
-        client = None if scheduler is None else stack.enter_context(cluster.connected(scheduler))
-        stack.enter_context(directory.opened())
-        missing = {n: partial(job, n) for n in drafts if not directory.recall(runs[n], hashes[n])}
+    with solving(directory, jobs, most_jobs, scheduler, say) as solve:
+        solve({number: partial(job, number) for number in drafts}, hashes)
+    return directory.study()
+
+
+def check_jobs(jobs: int | None) -> None:
+    if jobs is not None and (not isinstance(jobs, numbers.Integral) or jobs < 1):
+        what = "this is no number of processes."
+        raise DieterError(Fault(f"jobs={jobs!r}", what, "give 1 or more."))
+
+
+@contextmanager
+def solving(
+    directory: Directory, jobs: int | None, most_jobs: int, scheduler: str | None, say: Progress
+) -> Iterator[Callable[[Jobs, Mapping[int, str]], None]]:
+    """Opens a study's folder, and gives a function that solves some of its runs into it.
+
+    That takes their jobs and their fingerprints, and skips those that the folder has already.
+    """
+
+    def solve(wanted: Jobs, hashes: Mapping[int, str]) -> None:
+        runs = directory.runs
+        missing = {n: job for n, job in wanted.items() if not directory.recall(runs[n], hashes[n])}
         directory.summarise()
         say(f"solving {len(missing)} of {len(runs)} runs")
         if scheduler is None:
             outcomes = run_locally(missing, jobs or most_jobs)
         else:
             outcomes = cluster.run_on_cluster(missing, client, say)
-        for count, (number, outcome) in enumerate(stack.enter_context(closing(outcomes)), 1):
-            run = runs[number]
-            if not outcome.pickled:
-                run.fail(outcome.failure)
-            else:
-                directory.store(run, outcome.result(), hashes[number])
-            directory.summarise()
-            say(f"solving: {count} of {len(missing)} done, {run.name} is {run.status}")
-    return directory.study()
+        with closing(outcomes):
+            for count, (number, outcome) in enumerate(outcomes, 1):
+                run = runs[number]
+                if outcome.pickled:
+                    directory.store(run, outcome.result(), hashes[number])
+                else:
+                    run.fail(outcome.failure)
+                directory.summarise()
+                say(f"solving: {count} of {len(missing)} done, {run.name} is {run.status}")
+
+    if jobs and scheduler is not None:
+        directory.warnings["--jobs has no effect with --scheduler."] = None
+    connection = nullcontext() if scheduler is None else cluster.connected(scheduler)
+    with connection as client, directory.opened():
+        yield solve
 
 
 def _runs(scenarios: Sequence[Scenario]) -> list[Run]:
@@ -120,7 +152,7 @@ def _check(
             if not most_jobs or case.faults:  # the workers check the others as they build them
                 lowering = Lowering(model, case, allow_large=options.allow_large)
                 directory.warnings |= dict.fromkeys(map(str, lowering.warnings))
-                most_jobs = _most_jobs(lowering)
+                most_jobs = jobs_that_fit(lowering)
         except Mistyped:
             raise
         except DataError as error:
@@ -133,7 +165,7 @@ def _check(
     return drafts, hashes, most_jobs
 
 
-def _most_jobs(lowering: Lowering) -> int:
+def jobs_that_fit(lowering: Lowering) -> int:
     """How many runs of this size may be solved at once. --allow-large does not add memory."""
     fitting = memory.machine_memory() / (USUAL_HEADROOM * max(1, lowering.build_bytes))
     return max(1, int(min(cores(), fitting)))
