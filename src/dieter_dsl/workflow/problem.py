@@ -21,6 +21,7 @@ from dieter_dsl.forking import refuse_if_forked
 from dieter_dsl.language import Model
 from dieter_dsl.results import Result
 from dieter_dsl.results.manifest import result_of
+from dieter_dsl.results.result import Name
 from dieter_dsl.solvers.base import is_duration
 from dieter_dsl.workflow.options import EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.preparing import prepare
@@ -32,10 +33,21 @@ USUAL_HEADROOM = 8
 
 
 class Problem:
-    """Get one from `build`."""
+    """A model with its case, compiled and loaded into a solver. Get one from `build`.
+
+    It can be inspected, written to a file, solved, and given other data and solved again.
+
+    >>> from dieter_dsl import build
+    >>> problem = build("transport", "transport")
+    >>> problem.size
+    {'rows': 5, 'columns': 6, 'nonzeros': 12}
+    >>> problem.update(settings={"Freight": 1}).solve().objective
+    1707.5
+    """
 
     model: Model
     warnings: Sequence[Fault]
+    """What is suspect in the data."""
     build_seconds: float
     reused: bool
     """Whether the last `update` kept the loaded solver and its basis."""
@@ -112,9 +124,9 @@ class Problem:
         counts = {"constraint": pl.String, "rows": pl.Int64, "nonzeros": pl.Int64}
         return pl.DataFrame(records, counts | dict.fromkeys(ends, pl.Float64), orient="row")
 
-    def row(self, constraint: str, *labels: object) -> str:
+    def row(self, constraint: Name, *labels: object) -> str:
         """One row as the solver has it, with labels and numbers."""
-        row = find_row(self._program, constraint, labels)
+        row = find_row(self._program, str(constraint), labels)
         if row is None:
             name = indexed_name(str(constraint), labels)
             return f"{name}: left out, as it has no finite limit or no variable, and always holds"
@@ -131,7 +143,7 @@ class Problem:
         explain_time: float = EXPLAIN_SECONDS,
         progress: Progress | None = None,
     ) -> Result:
-        """If it is infeasible or unbounded, up to `explain_time` more seconds go to saying why."""
+        """Runs the solver. The arguments are those of the function `solve`."""
         refuse_if_forked()
         assert self._solver is not None
         if not is_duration(explain_time):
