@@ -82,9 +82,9 @@ def long_names():
 
 
 def named_by_keywords(these, others):
-    words = """e E ee e1x st St start sub subject such max Min minimum maxi gen Gen generation bin int
-        integer Bound bounds BOUND free inf Infinity nan_ sos SOS1 semi end ending obj RHS RANGE
-        NAME ROWS MARKER SETS N L G UP MI FR x _""".split()  # noqa: SIM905
+    words = """e E ee e1x st St start sub subject such max Min minimum maxi gen Gen generation
+        bin int integer Bound bounds BOUND free inf Infinity nan_ sos SOS1 semi end ending obj
+        RHS RANGE NAME ROWS MARKER SETS N L G UP MI FR x _""".split()  # noqa: SIM905
     rows = [(at + 0.5, row, 99) for at, row in enumerate(np.eye(len(words)))]
     blocks = {
         these: {word: Block(word, at, (1, 1)) for at, word in enumerate(words)},

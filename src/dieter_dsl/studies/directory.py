@@ -49,7 +49,9 @@ class Run:
 
 def fingerprint(model: Model, case: Case, options: RunOptions) -> str:
     texts = sorted((key, str(value).lower()) for key, value in options.options.items())
-    inputs = [model_hash(model), input_hash(case), options.solver.lower(), texts]
+    # The default was called highs once, and the studies from then must still resume.
+    solver = "highs" if options.solver.lower() == "auto" else options.solver.lower()
+    inputs = [model_hash(model), input_hash(case), solver, texts]
     return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 
 
