@@ -37,6 +37,7 @@ def lint() -> None:
     python(".[dev]", "-m", "ruff", "check", ".")
     python(".[dev]", "-m", "ruff", "format", "--check", ".")
     python(".[dev]", "-m", "mypy")
+    python(".[dev]", "-m", "basedpyright")
     call(environment(".venv", "-e", ".[dev]") / "lint-imports")
 
 
@@ -55,6 +56,7 @@ def docs() -> None:
     """Write the files that are generated from the model and the docstrings."""
     python(".", "-m", "dieter_dsl", "docs", "--out", "docs/formulation.md")
     python(".", "docs/make_api.py")
+    python(".", "docs/make_stub.py")
 
 
 def benchmark(*arguments: str) -> None:

@@ -1,6 +1,6 @@
 """Transmission."""
 
-from math import inf
+import math
 
 from dieter_dsl import *
 
@@ -17,7 +17,7 @@ CapAdd_N_IC_EXP = Parameter(Arcs, default=0, within=(0, None), unit="MW",
 
 FLOW = Variable(Arcs, Hours, unit="MWh", tex="F", doc="Flow along an arc")
 N_IC_EXP = Variable(Arcs, lower=0,
-    upper=lambda n_F, n_T: cases((given(TransExpansionCost[n_F, n_T]), inf), otherwise=0),
+    upper=lambda n_F, n_T: cases((given(TransExpansionCost[n_F, n_T]), math.inf), otherwise=0),
     unit="MW", role="capacity", tex=r"N^{\text{IC\_EXP}}", doc="Expansion of an arc")
 
 
