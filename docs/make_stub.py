@@ -10,7 +10,7 @@ from dieter_dsl.language.handles import usage
 from dieter_dsl.language.shipped import shipped_variants
 
 STUB = Path(dieter_dsl.__file__).with_name("base.pyi")
-HEAD = '''"""The names of DIETER and its variants, for editors. `python make.py docs` writes this file."""
+HEAD = '''"""DIETER's names, for editors. `python make.py docs` writes this file."""
 
 from typing import Any
 
@@ -34,7 +34,9 @@ def stub() -> str:
     model = dieter_dsl.load_model("dieter")
     components = dict(model.components)
     for variant in shipped_variants():
-        components = dict(dieter_dsl.load_model(model, [variant]).as_written.components) | components
+        components = (
+            dict(dieter_dsl.load_model(model, [variant]).as_written.components) | components
+        )
     return HEAD + "".join(_entry(components[name]) for name in sorted(components))
 
 

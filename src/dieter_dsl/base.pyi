@@ -1,4 +1,4 @@
-"""The names of DIETER and its variants, for editors. `python make.py docs` writes this file."""
+"""DIETER's names, for editors. `python make.py docs` writes this file."""
 
 from typing import Any
 
