@@ -2,12 +2,14 @@ import sys
 
 import numpy as np
 import pytest
-from scipy import sparse
 from solvers.programs import INF, assert_optimal, plan_over_time, program, random_program
 
 from dieter_dsl.solvers import load
-from dieter_dsl.solvers.barrier import method, newton
+from dieter_dsl.solvers.barrier import method
 from dieter_dsl.solvers.barrier.kernels import Threads
+from dieter_dsl.solvers.barrier.newton import Newton
+from dieter_dsl.solvers.barrier.ordering import Ordering
+from dieter_dsl.solvers.barrier.standard import StandardForm
 from dieter_dsl.solvers.proofs.optimality import optimality_error
 from dieter_dsl.solvers.watch import Watch
 
@@ -36,12 +38,12 @@ def test_the_own_method_needs_no_presolve_even_for_repeated_rows(seed):
 
 @pytest.mark.parametrize("steps", [5, 300])
 def test_a_newton_system_is_solved_to_rounding_error(steps):
-    problem, rng = plan_over_time(0, steps, makers=12), np.random.default_rng(0)
-    matrix = sparse.csr_array((problem.coefficients, problem.columns, problem.starts))
-    matrix = sparse.hstack([matrix, sparse.eye_array(problem.row_count)], format="csc")
+    rng, watch = np.random.default_rng(0), Watch(60)
+    ordering = Ordering(watch)
+    matrix = ordering.apply(StandardForm().apply(plan_over_time(0, steps, makers=12))).matrix
     weights, f = 10 ** rng.uniform(-1, 1, (2, matrix.shape[1]))
-    g = rng.normal(size=problem.row_count)
-    system = newton.Newton(matrix, Threads(None, Watch(60)), Watch(60))
+    g = matrix @ rng.normal(size=matrix.shape[1])
+    system = Newton(matrix, ordering, Threads(None, watch))
     system.factor(weights)
     x, y = np.empty_like(f), np.empty_like(g)
     system.solve(f, g, x, y)
@@ -50,7 +52,7 @@ def test_a_newton_system_is_solved_to_rounding_error(steps):
 
 
 def test_a_factor_that_would_be_dense_is_left_to_highs(monkeypatch):
-    monkeypatch.setattr(newton, "MOST_FILL", 1)
+    monkeypatch.setattr("dieter_dsl.solvers.barrier.ordering.MOST_FILL", 1)
     problem = plan_over_time(3)
     assert method.solve(problem, Watch(30)).status == "error"
     assert_optimal(problem, load(problem, options=OWN).solve(30))

@@ -8,7 +8,7 @@ import numpy as np
 
 from dieter_dsl.compiler.program import Floats
 from dieter_dsl.solvers.barrier.kernels import PARTS, Index, kernel
-from dieter_dsl.solvers.barrier.ordering import Tree
+from dieter_dsl.solvers.barrier.minimum_degree import Tree
 
 # Costs, in entries of a front's update. They decide which fronts merge, and what a part holds.
 FRONT_COST = 100

@@ -6,8 +6,9 @@ import numpy as np
 
 from dieter_dsl.compiler.program import Program
 from dieter_dsl.solvers.barrier.kernels import threads_for
+from dieter_dsl.solvers.barrier.minimum_degree import TooMuchFill
 from dieter_dsl.solvers.barrier.newton import Newton
-from dieter_dsl.solvers.barrier.ordering import TooMuchFill
+from dieter_dsl.solvers.barrier.ordering import Ordering
 from dieter_dsl.solvers.barrier.path import GOAL, Path
 from dieter_dsl.solvers.barrier.standard import StandardForm
 from dieter_dsl.solvers.proofs.optimality import TOLERANCE
@@ -28,17 +29,16 @@ CLEAR_RUNAWAY = 1e10
 def run(program: Program, watch: Watch) -> Solution:
     with threads_for(program.nonzero_count, watch) as threads, np.errstate(all="ignore"):
         watch.say("ordering the rows")
-        step = StandardForm()
-        form = step.apply(program)
+        standard, ordering = StandardForm(), Ordering(watch)
+        form = standard.apply(program)
         if form.free == len(form.c) or not len(form.b):
             return Solution("error")
         try:
-            newton = Newton(form.matrix, threads, watch)
+            form = ordering.apply(form)
         except TooMuchFill:
             return Solution("error")
-        found = _follow(Path(form, newton, threads), watch)
-        del form, newton
-        return step.invert(found)
+        found = _follow(Path(form, Newton(form.matrix, ordering, threads), threads), watch)
+        return standard.invert(ordering.invert(found))
 
 
 def _follow(path: Path, watch: Watch) -> Solution:

@@ -90,8 +90,6 @@ class Threads:
 @contextmanager
 def threads_for(nonzeros: int, watch: Watch) -> Iterator[Threads]:
     """As many threads as the solve may use. The BLAS gets none of its own, as those only spin."""
-    count = (
-        min(PARTS, getattr(watch, "threads", None) or cores()) if nonzeros >= THREADS_FROM else 1
-    )
+    count = min(PARTS, watch.threads or cores()) if nonzeros >= THREADS_FROM else 1
     with threadpool_limits(1, "blas"), ThreadPoolExecutor(count, "barrier") as pool:
         yield Threads(pool if count > 1 else None, watch)

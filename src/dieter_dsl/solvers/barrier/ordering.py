@@ -1,156 +1,99 @@
-"""Orders the pivots of a sparse symmetric matrix by minimum degree, so that its factor is sparse.
-
-The matrix's graph is held as *cliques*: sets of nodes that are all neighbours. Eliminating a node
-joins its cliques into a new one, a *front*. Nodes that are in no other clique go with it.
-"""
+"""The step that plans the factorisation, and sorts the program so that memory is read in order."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from dieter_dsl.solvers.barrier.kernels import Index, kernel
+from dieter_dsl.solvers.barrier.fronts import Plan
+from dieter_dsl.solvers.barrier.kernels import Index
+from dieter_dsl.solvers.barrier.minimum_degree import TooMuchFill, minimum_degree
+from dieter_dsl.solvers.barrier.standard import StandardProgram
+from dieter_dsl.solvers.solution import Solution
 from dieter_dsl.solvers.watch import Watch
 
-LEEWAY = 1.1
-"""A round takes nodes of up to this many times the least degree."""
+LONG_COLUMN = 20
+DENSE_NODE = 150
+LARGEST_BORDER = 2000
+MOST_FILL = 100
+"""Entries of the factor for each nonzero of the program, beyond which the method gives up."""
 
 
-class TooMuchFill(Exception):
-    """The factor would be too dense for this method to pay."""
+class Ordering:
+    """Each row is a node of the matrix that is factored, and a short column joins its rows.
 
-
-class Tree(NamedTuple):
-    """Fronts, in the order in which they were made."""
-
-    front_of: Index
-    """For each node outside the border, the front whose pivot it is."""
-    parent: Index
-    """For each front, the later one that takes in its neighbours, or -1."""
-    neighbours: sparse.csr_array
-    """For each front, its nodes that are not its pivots."""
-
-
-class _Graph(NamedTuple):
-    starts: Index
-    members: Index
-    """The nodes of each clique: first those of the matrix, and then the fronts."""
-    parent: Index
-    node_starts: Index
-    node_ends: Index
-    cliques: Index
-    """The cliques of each node."""
-    front_of: Index
-    least_degree: Index
-    """No node has fewer neighbours. The true number is counted only when this is low enough."""
-    node_seen: Index
-    clique_seen: Index
-    """The number of the last clique whose making looked at a node, or at a clique."""
-    marked: Index
-    """Which nodes are in the clique in hand."""
-
-
-def minimum_degree(cliques: sparse.csc_array, inner: int, most_entries: int, watch: Watch) -> Tree:
-    """Eliminate the first `inner` nodes. The others, the border, add nothing to a degree.
-
-    Each round takes nodes that are not neighbours. That keeps the tree bushy: a model over time
-    falls into stretches of time, which threads can factor side by side.
+    A long column, such as a capacity that limits every hour, would join too many. It is a node
+    itself, coupled to each of its rows. The nodes with most neighbours form the border.
     """
-    size, given = cliques.shape
-    by_node = cliques.tocsr()
-    graph = _Graph(
-        starts=np.append(cliques.indptr, np.zeros(inner, np.int64)),
-        members=cliques.indices.astype(np.uint32),
-        parent=np.full(given + inner, -1, np.int32),
-        node_starts=by_node.indptr.astype(np.int64),
-        node_ends=by_node.indptr[1:].astype(np.int64),
-        cliques=by_node.indices.astype(np.uint32),
-        front_of=np.full(inner, -1, np.int32),
-        least_degree=np.zeros(size, np.int32),
-        node_seen=np.full(size, -1, np.int32),
-        clique_seen=np.full(given + inner, -1, np.int32),
-        marked=np.zeros(size, bool),
-    )
-    del by_node
-    count, waiting, limit = given, np.arange(inner), 0
-    while len(waiting):
-        watch.check()
-        if graph.starts[count] > most_entries:
+
+    plan: Plan
+    row_nodes: Index
+    column_nodes: Index
+    """A long column's own node, and a short one's first."""
+    is_long: Index
+
+    def __init__(self, watch: Watch) -> None:
+        self._watch = watch
+
+    def apply(self, form: StandardProgram) -> StandardProgram:
+        matrix = form.matrix
+        height, width = matrix.shape
+        lengths = np.diff(matrix.indptr)
+        is_long = lengths > LONG_COLUMN
+        nodes = self._plan(matrix[:, ~is_long & (lengths > 1)], matrix[:, is_long], matrix.nnz)
+        column_nodes = np.full(width, len(nodes), np.uint32)
+        starts = matrix.indptr[:-1][lengths > 0]
+        column_nodes[lengths > 0] = np.minimum.reduceat(nodes[matrix.indices], starts)
+        column_nodes[is_long] = nodes[height:]
+
+        first_boxed = width - len(form.upper)
+        run = np.repeat([0, 1, 2], np.diff([0, form.free, first_boxed, width]))
+        columns = np.argsort(run * (len(nodes) + 1) + column_nodes, kind="stable")
+        rows = np.argsort(nodes[:height])
+        self._rows, self._columns = rows.astype(np.int32), columns.astype(np.int32)
+        self.row_nodes, self.column_nodes = nodes[rows], column_nodes[columns]
+        self.is_long = is_long[columns]
+        matrix = matrix[:, columns]
+        matrix.indices[:] = _inverse(rows)[matrix.indices]
+        matrix.has_sorted_indices = False
+        matrix.sort_indices()
+        return replace(
+            form,
+            matrix=matrix,
+            b=form.b[rows],
+            row_units=form.row_units[rows],
+            c=form.c[columns],
+            upper=form.upper[columns[first_boxed:] - first_boxed],
+        )
+
+    def invert(self, solution: Solution) -> Solution:
+        if solution.values is None:
+            return solution
+        (x, y, z), columns = solution.point, _inverse(self._columns)
+        duals = y[_inverse(self._rows)]
+        return replace(solution, values=x[columns], duals=duals, reduced_costs=z[columns])
+
+    def _plan(self, short: sparse.csc_array, long: sparse.csc_array, nonzeros: int) -> Index:
+        """Make the plan, and return the node of each row and then of each long column."""
+        size, most_entries = sum(long.shape), MOST_FILL * nonzeros
+        own_nodes = np.arange(long.shape[0], size, dtype=np.int32).repeat(np.diff(long.indptr))
+        members = np.append(short.indices, np.column_stack([long.indices, own_nodes]))
+        starts = np.append(short.indptr, short.nnz + 2 * np.arange(1, long.nnz + 1, dtype=np.int32))
+        counts = np.bincount(members, minlength=size)
+        dense = np.flatnonzero(counts > DENSE_NODE)
+        dense = np.sort(dense[np.argsort(-counts[dense], kind="stable")[:LARGEST_BORDER]])
+        nodes = _inverse(np.append(np.delete(np.arange(size), dense), dense))
+        marks = np.ones(len(members), bool)
+        cliques = sparse.csc_array((marks, nodes[members], starts), (size, len(starts) - 1))
+        self.plan = Plan(minimum_degree(cliques, size - len(dense), most_entries, self._watch))
+        if self.plan.panel_starts[-1] + self.plan.update_starts[-1] > most_entries:
             raise TooMuchFill
-        if graph.starts[count] + size > len(graph.members):
-            graph = graph._replace(members=np.resize(graph.members, 2 * len(graph.members) + size))
-        limit = max(limit, int(LEEWAY * graph.least_degree[waiting].min()))
-        count = _round(graph, waiting, limit, count)
-        waiting = waiting[graph.front_of[waiting] < 0]
-    starts = graph.starts[given : count + 1]
-    members = graph.members[starts[0] : starts[-1]]
-    shape = count - given, size
-    neighbours = sparse.csr_array((np.ones(len(members), bool), members, starts - starts[0]), shape)
-    return Tree(graph.front_of - given, (graph.parent[given:count] - given).clip(-1), neighbours)
+        return self.plan.node[nodes]
 
 
-@kernel
-def _round(graph: _Graph, waiting: Index, limit: int, count: int) -> int:
-    """Eliminate nodes with up to `limit` neighbours, and return the new number of cliques."""
-    starts, members, marked = graph.starts, graph.members, graph.marked
-    first_of_round = count
-    for node in waiting:
-        if graph.least_degree[node] > limit or graph.node_seen[node] >= first_of_round:
-            continue
-        first = starts[count]
-        if first + len(marked) > len(members):
-            break
-        members[first], marked[node], end, degree = node, True, first + 1, 0
-        for k in range(graph.node_starts[node], graph.node_ends[node]):
-            clique = graph.cliques[k]
-            for m in range(starts[clique], starts[clique + 1]):
-                if not marked[members[m]]:
-                    marked[members[m]] = True
-                    members[end] = members[m]
-                    degree += members[m] < len(graph.front_of)
-                    end += 1
-        graph.least_degree[node] = degree
-        if degree <= limit:
-            _eliminate(graph, count, first, end)
-            count += 1
-        for m in range(first, end):
-            marked[members[m]] = False
-    return count
-
-
-@kernel
-def _eliminate(graph: _Graph, front: int, first: int, end: int) -> None:
-    """Make a front of the marked nodes, `members[first:end]`. It absorbs each clique within it."""
-    starts, members, parent, cliques = graph.starts, graph.members, graph.parent, graph.cliques
-    kept, inner = first, 0
-    for m in range(first, end):
-        node = members[m]
-        if node < len(graph.front_of):
-            graph.node_seen[node] = front
-            left = graph.node_starts[node]
-            for k in range(graph.node_starts[node], graph.node_ends[node]):
-                clique = cliques[k]
-                if graph.clique_seen[clique] != front:
-                    graph.clique_seen[clique] = front
-                    inside = starts[clique]
-                    while inside < starts[clique + 1] and graph.marked[members[inside]]:
-                        inside += 1
-                    if inside == starts[clique + 1]:
-                        parent[clique] = front
-                if parent[clique] < 0:
-                    cliques[left] = clique
-                    left += 1
-            if left == graph.node_starts[node]:
-                graph.front_of[node] = front
-                continue
-            cliques[left] = front
-            graph.node_ends[node] = left + 1
-            inner += 1
-        members[m], members[kept] = members[kept], node
-        kept += 1
-    starts[front + 1] = kept
-    for m in range(first, kept):
-        node = members[m]
-        graph.least_degree[node] = max(graph.least_degree[node] - (end - kept), inner - 1)
+def _inverse(order: Index) -> Index:
+    places = np.empty(len(order), np.int32)
+    places[order] = np.arange(len(order))
+    return places
