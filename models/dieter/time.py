@@ -10,8 +10,8 @@ time_ratio = Parameter(default=1, within=(0, None), unit="h", tex=r"\tau", doc="
 hours_in_year = Parameter(default=8760, within=(0, None), unit="h",
     tex=r"T^{\text{yr}}", doc="Length of a year")
 
-Hours = Set(table="load", key="Hour", ordered=True, step=time_ratio, index="h",
-    tex=r"\mathcal{H}", doc="Time steps")
+Hours = Set(table="load", key="Hour", ordered=True, step=time_ratio, year=hours_in_year,
+    index="h", tex=r"\mathcal{H}", doc="Time steps")
 
 
 @subset(Hours, tex=r"\mathcal{H}^{+}")

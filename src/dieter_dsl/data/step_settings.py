@@ -19,7 +19,7 @@ def settings_from_steps(given: Mapping[str, Setting], coder: Coder) -> dict[str,
     for name, spacing in coder.spacing.items():
         steps, place = coder.layout.base_sets[name], coder.homes[name].table.place
         assert steps.step is not None
-        step, year = settings[steps.step.name], settings.get(getattr(steps, "year", ""))
+        step, year = settings[steps.step.name], settings.get(steps.year or "")
         _check_step(step, given.get(step.column), spacing, place, coder.findings)
         for c, hours in _lengths(step, year, spacing):
             if c.column not in given:

@@ -51,6 +51,8 @@ class BaseSetDef(SetDef):
     ordered: bool = False
     step: Ref | None = None
     """The setting that holds the length of a step, in hours."""
+    year: str | None = None
+    """The setting that holds the length of a year. Timestamps over whole years give it."""
     optional: bool = False
 
 
@@ -92,6 +94,8 @@ class InputDef(Quantity):
     values: Node | None = None
     within: tuple[float | None, float | None] = (None, None)
     table: str | None = None
+    keys: tuple[str, ...] | None = None
+    """The headings of its key columns, but for those of added indices."""
     column: str
     merge: str | None = None
     """How steps combine at a coarser resolution: "sum", "mean", "min" or "max"."""

@@ -28,6 +28,7 @@ class Parameter(Indexed):
     - `unit`: checked in every formula, and never converted. `unit_on` gives subsets another.
     - `table`, `column`: where the data has it. By default that is a column of its own name, in
       the table of its one set, or else in a table of its own name.
+    - `key`: the heading of each index in its own table, if not those of its sets.
     - `merge`: how `resolution` merges steps; "sum", "mean", "min" or "max".
     - `sparse`: a series over an ordered set may leave out steps.
     - `role`: "weight", if it says how often each step counts.
@@ -53,6 +54,7 @@ class Parameter(Indexed):
         unit: str | None = None,
         unit_on: Mapping[Set, str] | None = None,
         table: str | None = None,
+        key: str | Sequence[str] | None = None,
         column: str | None = None,
         merge: str | None = None,
         sparse: bool = False,
@@ -79,12 +81,24 @@ class Parameter(Indexed):
             default=domain.trace(default),
             within=_range(within),
             table=table,
+            keys=_keys(key, domain.indices),
             column=column or fields["name"],
             merge=merge,
             sparse=sparse,
             role=_role(role, PARAMETER_ROLES),
         )
         self._declare(component, domain, values)
+
+
+def _keys(key: str | Sequence[str] | None, indices: Sequence[str]) -> tuple[str, ...] | None:
+    if key is None:
+        return None
+    keys = tuple(key) if isinstance(key, tuple | list) else (key,)
+    headings = [heading for heading in keys if isinstance(heading, str) and heading.strip()]
+    if not len(keys) == len(set(headings)) == len(indices):
+        what = f"`key` needs {len(indices)} different heading(s) here, one for each index."
+        raise mistake(what, 'write it like key=("From", "To").')
+    return tuple(headings)
 
 
 def _range(within: Any) -> tuple[float | None, float | None]:

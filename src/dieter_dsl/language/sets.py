@@ -132,6 +132,7 @@ class Set(Declared, SetExpression):
     - `optional`: the table may be absent.
     - `ordered`: the members have an order, so that `h - 1`, `.first` and `.between` work.
     - `step`: the setting that holds the length of a step in hours, which `resolution` needs.
+    - `year`: the setting that holds the hours in a year. Timestamps over whole years give it.
     - `index`: the usual names of its indices.
     - `doc`, `tex`: its description and its symbol. `name` stands in for the Python name.
     - `replace`: in a variant, it takes the place of the set of this name.
@@ -154,6 +155,7 @@ class Set(Declared, SetExpression):
         optional: bool = False,
         ordered: bool = False,
         step: Operand | None = None,
+        year: Operand | None = None,
         index: str | Sequence[str] | None = None,
         doc: str = "",
         tex: str | None = None,
@@ -176,6 +178,8 @@ class Set(Declared, SetExpression):
                 "only a set of single labels takes `members`, `ordered` or `step`.",
                 "put them on the set that this one is made of, or write a @subset.",
             )
+        if year is not None and step is None:
+            raise mistake("`year` is for a set of time steps.", "give it a `step` as well.")
         fields["indices"] = indices
         if not factors:
             listed = (
@@ -187,9 +191,10 @@ class Set(Declared, SetExpression):
                 key=keys[0] if keys else fields["name"],
                 members=listed,
                 ordered=ordered or step is not None,
-                step=None if step is None else _setting(step),
+                step=None if step is None else _setting(step, "step"),
+                year=None if year is None else _setting(year, "year").name,
             )
-            self._declare(base, step)
+            self._declare(base, step, year)
         elif len(factors) == 1 and not isinstance(factors[0], Set) and not (table or keys):
             self._declare(DerivedSetDef(**fields, definition=factors[0].node), *factors)
         else:
@@ -247,10 +252,10 @@ def _listed(members: Iterable[object], ordered: bool) -> tuple[str, ...]:
     return labels
 
 
-def _setting(value: Any) -> tree.Ref:
+def _setting(value: Any, keyword: str) -> tree.Ref:
     node = node_of(value)
     if not isinstance(node, tree.Ref):
-        raise mistake("`step` takes a parameter.", "declare one with Parameter(default=1).")
+        raise mistake(f"`{keyword}` takes a parameter.", "declare one with Parameter(default=1).")
     return node
 
 

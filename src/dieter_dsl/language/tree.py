@@ -264,8 +264,8 @@ Holder = TypeVar("Holder")
 
 def children(holder: Any) -> Iterator[Node]:
     """The nodes held directly by a node or a component."""
-    for slot in fields(holder):
-        value = getattr(holder, slot.name)
+    for name in holder.__dataclass_fields__:  # quicker than `fields`, and trees are walked often
+        value = getattr(holder, name)
         for item in value if isinstance(value, tuple) else (value,):
             if isinstance(item, Node):
                 yield item

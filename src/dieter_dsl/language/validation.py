@@ -90,7 +90,8 @@ class _Checker:
         dimensions = tuple(d for factor in factors for d in self.members(factor, {}))
         if len(dimensions) != len(c.indices):
             self.fail(None, f"its sets have {len(dimensions)} places, not {len(c.indices)}.")
-        keys = getattr(c, "keys", None) or [dimension.key for dimension in dimensions]
+        own = getattr(c, "keys", None) or ()
+        keys = [*(dimension.key for dimension in dimensions[: len(dimensions) - len(own)]), *own]
         keys = [i if keys.count(k) > 1 else k for i, k in zip(c.indices, keys, strict=True)]
         dimensions = tuple(replace(d, key=k) for d, k in zip(dimensions, keys, strict=True))
         if isinstance(c, parts.SetDef):

@@ -116,6 +116,8 @@ def _base_set(c: parts.BaseSetDef) -> Iterator[tuple[str, str, object]]:
         yield "formula", f"{c.name} = {{{', '.join(c.members)}}}", members
     if c.ordered:
         yield "order", f"ordered{f', in steps of {c.step.name}' if c.step else ''}", c.step
+    if c.year:
+        yield "year", f"whole years set {c.year}", c.year
 
 
 def _input(c: parts.InputDef) -> Iterator[tuple[str, str, object]]:
@@ -126,8 +128,9 @@ def _input(c: parts.InputDef) -> Iterator[tuple[str, str, object]]:
     yield "values", f"{usage(c)}: {values}", (c.kind, set(c.words), form(c.values), c.within)
     if c.default:
         yield "default", f"default {text_of(c.default)}", form(c.default)
-    if c.table or c.column != c.name:
+    if c.table or c.keys or c.column != c.name:
         source = f"column {c.column}{f' of {c.table}' if c.table else ''}"
+        source += f", by {', '.join(c.keys)}" if c.keys else ""
         yield "source", f"read from {source}", source
     if c.merge:
         yield "merging", f"steps merge by their {c.merge}", c.merge
