@@ -58,6 +58,15 @@ class Value:
     def __eq__(self, other):
         return self.compare("==", other)
 
+    def __ne__(self, other):
+        return ~(self == other)
+
+    def __lt__(self, other):
+        return ~(self >= other)
+
+    def __gt__(self, other):
+        return ~(self <= other)
+
     def where(self, condition):
         return cases((condition, self), otherwise=0)
 
@@ -121,7 +130,7 @@ def at(order, place):
 
 
 def labels(key):
-    return tuple(member.label for member in (key if isinstance(key, tuple) else (key,)))
+    return tuple(getattr(m, "label", m) for m in (key if isinstance(key, tuple) else (key,)))
 
 
 class Set:

@@ -199,7 +199,8 @@ def tables_of(base, relations, parameters):
     return tables
 
 
-def run_naively(source, base, relations, parameters):
+def run_naively(source, base, relations, parameters, sparse=None):
+    """`sparse` has the sets and the values of parameters whose default is 0."""
     names = dict(vars(naive))
     members = {
         name: {label: naive.at(tuple(labels), place) for place, label in enumerate(labels)}
@@ -212,6 +213,8 @@ def run_naively(source, base, relations, parameters):
     for name, values in parameters.items():
         sets = [names[s] for s in domains[name]]
         names[name] = naive.parameter_table(sets, values, 2 if name == "q" else None)
+    for name, (sets, values) in (sparse or {}).items():
+        names[name] = naive.parameter_table([names[s] for s in sets], values, 0)
     for name, sets in {"x": ["IJ", "T"], "y": ["I"], "z": ["T", "J"]}.items():
         names[name] = naive.variable_table(name, [names[s] for s in sets])
     exec(source, names)

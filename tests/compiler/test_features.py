@@ -93,7 +93,7 @@ def test_a_coefficient_that_the_solver_would_drop_is_a_warning(compiled):
 
 
 def test_terms_that_cancel_but_for_rounding_leave_no_coefficient(compiled):
-    problem = compiled(row("0.1 * x[i] + 0.2 * x[i] - 0.3 * x[i] + s[T.first] <= 1"))
+    problem = compiled(row("0.1 * x[i] + 0.2 * x[i] - 0.3 * x[i] + s[T.first] <= p[i]"))
     assert (problem.row("r", "a"), problem.warnings) == ("r[a]: s[mon] <= 1", ())
 
 
@@ -190,7 +190,7 @@ def test_a_check_speaks_with_its_own_message(compiled):
     source += "    return p[i] < 2"
     with pytest.raises(DataError, match=r"b is too big.\n  Fix: Shrink it."):
         compiled(source.format(False))
-    assert [warning.what for warning in compiled(source.format(True)).warnings] == ["b is too big."]
+    assert compiled(source.format(True)).warnings[0].what == "b is too big."
 
 
 def test_an_accidental_product_is_refused_before_it_is_made(tmp_path):

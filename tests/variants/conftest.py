@@ -31,7 +31,10 @@ def run(base, tmp_path_factory):
             (folder / f"{name}.csv").write_text("\n".join(text.split()) + "\n")
         usual = {"time_ratio": step, "hours_in_year": 100, "interest": 0, "lifetime_Tx": 1}
         settings = usual | (settings or {})
-        return solve(folder, base, variants=variants, settings=settings, time_limit=30)
+        result = solve(folder, base, variants=variants, settings=settings, time_limit=30)
+        # So small a system leaves some of the usual settings idle.
+        result.manifest["warnings"] = [w for w in result.warnings if "no effect on any" not in w]
+        return result
 
     return run
 

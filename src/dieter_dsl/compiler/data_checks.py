@@ -35,7 +35,9 @@ def _run(evaluator: Evaluator, check: parts.CheckDef) -> None:
     guarded_uses = _guarded_uses(evaluator.model, check)
     if check.guards and not guarded_uses:
         return
-    grid = domain_grid(evaluator, check)
+    broken: Node = tree.Not(check.body)
+    broken = tree.Logic("&", check.condition, broken) if check.condition else broken
+    grid = domain_grid(evaluator, check, broken)
     with evaluator.faults.working_on(check, grid):
         grid = expand(evaluator, grid, (), check.condition)
         if not grid.size:
@@ -120,8 +122,8 @@ def _check_parameter(evaluator: Evaluator, parameter: parts.InputDef) -> None:
     given = ~np.isnan(numbers)
     # A column of a wider table is often filled in for rows that do not use it.
     is_column = len(parameter.domain) == 1 and parameter.table is None
-    if is_column and isinstance(parameter.default, tree.Number):
-        given &= numbers != parameter.default.value
+    if is_column and isinstance(default := evaluator.case.default_of(parameter), tree.Number):
+        given &= numbers != default.value
     with evaluator.faults.working_on(parameter):
         _report_strays(evaluator, parameter, codes, given, warn=is_column)
         if parameter.values:

@@ -6,12 +6,16 @@ so that one run finds every problem.
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
+from dieter_dsl.compiler.effort import spares_a_sum
 from dieter_dsl.compiler.faults import Complaint, FaultLog
 from dieter_dsl.compiler.given import GivenValues
 from dieter_dsl.compiler.grid import Grid, single
@@ -28,6 +32,7 @@ from dieter_dsl.compiler.program import Block
 from dieter_dsl.compiler.sets import evaluate_set, expand
 from dieter_dsl.compiler.tuples import Array, Tuples
 from dieter_dsl.data.case import Case
+from dieter_dsl.errors import DataError
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.duals import right_side_per_unit
@@ -52,8 +57,26 @@ class Evaluator:
         self.faults, self.labels = FaultLog(case), Labels(model, case.members)
         self.given = GivenValues(model, case)
         self.variables: dict[str, Block] = {}
+        self.efforts: dict[int, tuple[Node, int]] = {}
+        """The cells that trees take, by their ids."""
         self._sets: dict[Node, Tuples] = {}
-        self._has_told_undefined = False
+
+    def apart(self) -> Self:
+        """An evaluator for looking ahead: nothing that it finds wrong is told."""
+        other = copy.copy(self)
+        other.faults, other._sets = FaultLog(self.case), dict(self._sets)
+        return other
+
+    def sound_tuples(self, node: Node) -> Tuples | None:
+        """A set that may never be needed; None, and no error, if the data does not give it."""
+        if node not in self._sets:
+            trial = self.apart()
+            trial.faults.errors, trial.faults.warnings = [], self.faults.warnings
+            with suppress(DataError):
+                trial.tuples(node)
+            if not trial.faults.errors:
+                self._sets.update(trial._sets)
+        return self._sets.get(node)
 
     def tuples(self, node: Node) -> Tuples:
         if node not in self._sets:
@@ -82,8 +105,7 @@ class Evaluator:
             case tree.Negative(operand):
                 return -self.value(operand, grid)
             case tree.Arithmetic(operator, left, right):
-                operands = self.value(left, grid), self.value(right, grid)
-                return self.compute(operator, operands, node, grid, left, right)
+                return self.compute(operator, self._operands(node, grid), node, grid, left, right)
             case tree.Call(function, arguments):
                 result, *others = (self.value(argument, grid) for argument in arguments)
                 for other in others:
@@ -109,9 +131,19 @@ class Evaluator:
                 return self._aggregate(node, grid)
         return self.holds(node, grid).astype(float)
 
+    def _operands(self, node: tree.Arithmetic, grid: Grid) -> tuple[Array, Array]:
+        for factor, other in (node.left, node.right), (node.right, node.left):
+            if node.operator == "*" and spares_a_sum(self, factor, other, grid):
+                numbers = self.value(factor, grid)
+                return numbers, grid.choose(
+                    numbers != 0, partial(self.value, other), lambda _: single(0.0)
+                )
+        return self.value(node.left, grid), self.value(node.right, grid)
+
     def _aggregate(self, node: tree.Aggregate, grid: Grid) -> Array:
         outer = grid.narrowed(tree.free_indices(node))
-        inner = expand(self, outer, node.binders, node.condition)
+        summand = node.body if node.function == "sum" else None
+        inner = expand(self, outer, node.binders, node.condition, summand)
         values = self.value(node.body, inner) if inner.size else single(0.0)
         with np.errstate(invalid="ignore"):
             result = inner.reduce_onto(outer, values, node.function)
@@ -220,8 +252,8 @@ class Evaluator:
         what = f"`{text_of(node)}` is not a finite number"
         fix = "correct these inputs, or give the formula a condition."
         # It is no echo of another fault, but one bad input spoils many formulas: tell the first.
-        if not self._has_told_undefined and self.faults.readings is None and mask.any():
-            self._has_told_undefined = True
+        if not self.faults.has_told_undefined and self.faults.readings is None and mask.any():
+            self.faults.has_told_undefined = True
             self._tell(node, grid, mask, what, fix, inputs)
 
     def _tell(

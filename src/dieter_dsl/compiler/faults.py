@@ -50,6 +50,7 @@ class FaultLog:
         self.warnings = list(case.warnings)
         self.explained: set[tuple[str, Key]] = set()
         """Parameter cells, or whole series, that a fault already speaks of."""
+        self.has_told_undefined = False
         self.readings: list[Reading] | None = None
         """While the inputs of a fault are looked up again: those that were read."""
         self._subject: tuple[Component, Grid] | None = None

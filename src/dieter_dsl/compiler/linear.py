@@ -8,6 +8,7 @@ from functools import reduce
 
 import numpy as np
 
+from dieter_dsl.compiler.effort import spares_a_sum
 from dieter_dsl.compiler.evaluation import Evaluator
 from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.lookups import enter, locate
@@ -65,9 +66,10 @@ def terms_of(
             factor = evaluator.compute(operator, operands, node, grid, constant)
             if (infinite := np.isinf(factor)).any():
                 evaluator.undefined(node, grid, infinite, [constant])
-            yield from descend(linear, factor=factor)
+            is_sparse = not factor.all() and spares_a_sum(evaluator, constant, linear, grid)
+            yield from descend(linear, grid.where(factor != 0) if is_sparse else grid, factor)
         case tree.Aggregate(_, body, binders, condition):
-            inner = expand(evaluator, grid, binders, condition)
+            inner = expand(evaluator, grid, binders, condition, body)
             yield from descend(body, inner) if inner.size else ()
         case tree.Choice(condition, then, otherwise):
             mask = evaluator.holds(condition, grid)

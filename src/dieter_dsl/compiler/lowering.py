@@ -19,6 +19,7 @@ from dieter_dsl.compiler.matrix import SMALLEST_COEFFICIENT, Rows, rows_of
 from dieter_dsl.compiler.program import Block, Program
 from dieter_dsl.compiler.sets import domain_grid, expand
 from dieter_dsl.compiler.tuples import Array
+from dieter_dsl.compiler.unused import unused_data
 from dieter_dsl.data.case import Case
 from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.language import Model, tree
@@ -42,6 +43,10 @@ class Plan:
     @property
     def entry_count(self) -> int:
         return sum(term.grid.size for term in self.terms)
+
+    @property
+    def is_limited(self) -> Array:
+        return np.asarray(np.isfinite(self.lower) | np.isfinite(self.upper))
 
     def rows(self) -> tuple[Rows, Array, Array, Array]:
         """The entries, each cell's lower and upper limit, and which cells are to be rows."""
@@ -103,7 +108,7 @@ class Lowering:
 
     def _plan(self, constraint: parts.ConstraintDef) -> Plan:
         evaluator, body = self.evaluator, constraint.body
-        domain = domain_grid(evaluator, constraint)
+        domain = domain_grid(evaluator, constraint, constraint.condition, tree.Not(body))
         with evaluator.faults.working_on(constraint, domain):
             grid = expand(evaluator, domain, (), constraint.condition)
             if isinstance(body, tree.Between):
@@ -167,6 +172,7 @@ class Lowering:
         starts = np.zeros(self.row_count + 1, np.int32)
         columns, coefficients = np.empty(self.entry_count, np.int32), np.empty(self.entry_count)
         constraints: dict[str, Block] = {}
+        limited = {plan.constraint.name: plan.is_limited for plan in self.plans}
         row = entry = 0
         for block, rows, lower, upper in self._rows(progress):
             constraints[block.name] = block = replace(block, start=row)
@@ -175,6 +181,8 @@ class Lowering:
             row, entries = row + block.size, slice(entry, entry + len(rows.keys))
             columns[entries], coefficients[entries] = rows.keys, rows.coefficients
             entry = entries.stop
+        rows_made = {name: (block, limited[name]) for name, block in constraints.items()}
+        self.evaluator.faults.warnings += unused_data(self.evaluator, rows_made)
         return Program(
             maximize=model.objective.maximize,
             offset=offset,

@@ -9,6 +9,9 @@ from pathlib import Path
 import psutil
 
 from dieter_dsl.errors import DataError, Fault
+from dieter_dsl.language.components import Component
+from dieter_dsl.language.text import text_of
+from dieter_dsl.language.tree import Node
 
 # Peak bytes of a build, fitted to docs/performance.md. A line is a row or a column.
 BYTES_PER_CELL = 48
@@ -29,6 +32,19 @@ def machine_memory() -> float:
         soft, _ = resource.getrlimit(resource.RLIMIT_AS)
         limits.append(math.inf if soft == resource.RLIM_INFINITY else soft)
     return min(limits)
+
+
+def refuse_if_too_many(culprit: Node | Component, cells: int, limit: float) -> None:
+    if cells * BYTES_PER_CELL > limit:
+        name = f"`{text_of(culprit)}`" if isinstance(culprit, Node) else culprit.name
+        raise too_large(
+            str(culprit.at),
+            f"{name} makes {cells:,} combinations",
+            cells * BYTES_PER_CELL,
+            limit,
+            "if this product of sets is a slip, slice a mapping set, as in Pairs[i, :]; "
+            "else use fewer steps (--hours, --resolution).",
+        )
 
 
 def too_large(where: str, what: str, needed: float, limit: float, fix: str) -> DataError:

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dieter_dsl.compiler import memory
+from dieter_dsl.compiler import effort, memory
+from dieter_dsl.compiler.driving import Driver, joinable
 from dieter_dsl.compiler.grid import Grid
 from dieter_dsl.compiler.lookups import index_name
 from dieter_dsl.compiler.members import unbounded_member
+from dieter_dsl.compiler.support import restricts, support_of
 from dieter_dsl.compiler.tuples import Array, Tuples, owners
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
-from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
 from dieter_dsl.packing import runs
 
@@ -50,33 +51,78 @@ def evaluate_set(evaluator: Evaluator, node: Node) -> Tuples:
     return left.keep(shared if node.operator == "&" else ~shared)
 
 
-def domain_grid(evaluator: Evaluator, component: parts.Component) -> Grid:
-    """All of a component's tuples, in the order of their positions."""
-    factors = [evaluator.tuples(factor) for factor in component.domain]
-    _refuse_if_too_many(evaluator, component, math.prod(factor.size for factor in factors))
-    grid, names = Grid(), iter(component.indices)
-    for factor in factors:
-        indices = [next(names) for _ in factor.columns]
-        grid = _product(evaluator, grid.flattened(), indices, factor)
+def domain_grid(
+    evaluator: Evaluator,
+    component: parts.Component,
+    condition: Node | None = None,
+    body: Node | None = None,
+) -> Grid:
+    """A component's tuples, in the order of their positions.
+
+    Of many, some are left out where the condition cannot hold; of very many, where `body` is 0.
+    """
+    names = iter(component.indices)
+    binders = [
+        tree.Binder(tuple(next(names) for _ in evaluator.tuples(factor).columns), factor)
+        for factor in component.domain
+    ]
+    grid, size = Grid(), math.prod(evaluator.tuples(factor).size for factor in component.domain)
+    if size > effort.LARGE_LOOP:
+        support = support_of(evaluator, condition, body if size > effort.LARGE_TABLE else None)
+        if restricts(support):
+            grid, binders = Driver(evaluator, support, component).join(grid, binders, in_order=True)
+    size = grid.size * math.prod(evaluator.tuples(binder.over).size for binder in binders)
+    _refuse_if_too_many(evaluator, component, size)
+    for binder in binders:
+        grid = _product(evaluator, grid.flattened(), binder.indices, evaluator.tuples(binder.over))
     return grid
 
 
 def expand(
-    evaluator: Evaluator, grid: Grid, binders: Sequence[tree.Binder], condition: Node | None = None
+    evaluator: Evaluator,
+    grid: Grid,
+    binders: Sequence[tree.Binder],
+    condition: Node | None = None,
+    summand: Node | None = None,
 ) -> Grid:
-    """A cell for each of the grid's cells and each tuple that the binders give there."""
-    for binder in binders:
-        if not grid.size:
-            return grid
-        if isinstance(binder.over, tree.Slice):
-            grid = _join(evaluator, grid, binder, binder.over)
-        elif isinstance(binder.over, tree.Window):
-            grid = _window(evaluator, grid, binder, binder.over)
-        else:
-            over = evaluator.tuples(binder.over)
-            _refuse_if_too_many(evaluator, binder, grid.size * over.size)
-            grid = _product(evaluator, grid, binder.indices, over)
+    """A cell for each of the grid's cells and each tuple that the binders give there.
+
+    Cells at which the summand is 0 may be left out.
+    """
+    grid = loop_cells(evaluator, grid, binders, condition, summand)
     return grid.where(evaluator.holds(condition, grid)) if condition and grid.size else grid
+
+
+def loop_cells(
+    evaluator: Evaluator,
+    grid: Grid,
+    binders: Sequence[tree.Binder],
+    condition: Node | None,
+    summand: Node | None,
+) -> Grid:
+    """As `expand`, but the condition is only used to leave out cells that cannot meet it."""
+    pending, driver = list(binders), None
+    if binders and (condition or summand) and effort.is_large(evaluator, grid, binders):
+        support = support_of(evaluator, condition, summand)
+        if restricts(support):
+            driver = Driver(evaluator, support, binders[-1])
+            grid, pending = driver.join(grid, pending)
+    while pending and grid.size:
+        if driver and joinable(pending, driver.support):
+            grid, pending = driver.join(grid, pending)
+        else:
+            grid = _loop(evaluator, grid, pending.pop(0))
+    return grid
+
+
+def _loop(evaluator: Evaluator, grid: Grid, binder: tree.Binder) -> Grid:
+    if isinstance(binder.over, tree.Slice):
+        return _join(evaluator, grid, binder, binder.over)
+    if isinstance(binder.over, tree.Window):
+        return _window(evaluator, grid, binder, binder.over)
+    over = evaluator.tuples(binder.over)
+    _refuse_if_too_many(evaluator, binder, grid.size * over.size)
+    return _product(evaluator, grid, binder.indices, over)
 
 
 def _product(evaluator: Evaluator, grid: Grid, names: Sequence[str], over: Tuples) -> Grid:
@@ -142,14 +188,4 @@ def _window(evaluator: Evaluator, grid: Grid, binder: tree.Binder, node: tree.Wi
 
 
 def _refuse_if_too_many(evaluator: Evaluator, culprit: Node | parts.Component, cells: int) -> None:
-    needed = cells * memory.BYTES_PER_CELL
-    if needed > evaluator.memory_limit:
-        name = f"`{text_of(culprit)}`" if isinstance(culprit, Node) else culprit.name
-        raise memory.too_large(
-            str(culprit.at),
-            f"{name} makes {cells:,} combinations",
-            needed,
-            evaluator.memory_limit,
-            "if this product of sets is a slip, slice a mapping set, as in Pairs[i, :]; "
-            "else use fewer steps (--hours, --resolution).",
-        )
+    memory.refuse_if_too_many(culprit, cells, evaluator.memory_limit)

@@ -10,11 +10,11 @@ import numpy as np
 from dieter_dsl.compiler.evaluation import Evaluator
 from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.linear import add_up, terms_of
-from dieter_dsl.compiler.lookups import locate, places
+from dieter_dsl.compiler.lookups import arguments, locate
 from dieter_dsl.compiler.members import is_member
 from dieter_dsl.compiler.program import Block, Floats, Program
 from dieter_dsl.compiler.sets import domain_grid
-from dieter_dsl.compiler.tuples import ABSENT, Array
+from dieter_dsl.compiler.tuples import ABSENT, Array, Tuples
 from dieter_dsl.data.case import Case
 from dieter_dsl.errors import Fault
 from dieter_dsl.language import Model, tree
@@ -40,7 +40,7 @@ class SolvedEvaluator(Evaluator):
         super().__init__(model, case)
         self.variables, self.constraints = dict(program.variables), program.constraints
         self.values, self.duals = values, duals
-        self._duals_by_domain: dict[str, Array] = {}
+        self._rows: dict[str, Tuples] = {}
         self._undecided = False
 
     def undefined(self, node: Node, grid: Grid, mask: Array, inputs: Sequence[Node]) -> None:
@@ -57,36 +57,35 @@ class SolvedEvaluator(Evaluator):
 
     def solved(self, node: tree.Ref, grid: Grid) -> Array:
         positions, outside = locate(self, node, grid)
-        if node.name in self.variables:
-            numbers = self.values[self.variables[node.name].span]
-        else:
-            numbers = self._duals_of(node.name)
-            self._undecided |= self.duals is None
+        self._undecided |= node.name in self.constraints and self.duals is None
         if outside.all():
             return single(np.nan)
-        found = numbers.take(add_up(positions), mode="clip")
+        if node.name in self.variables:
+            numbers = self.values[self.variables[node.name].span]
+            found = numbers.take(add_up(positions), mode="clip")
+        else:
+            found = self._duals_at(node.name, arguments(self, node, grid)())
         return np.where(outside, np.nan, found) if outside.any() else found
 
-    def _duals_of(self, name: str) -> Array:
-        """Over the whole domain: 0 where a condition left no row, and NaN if there are none."""
-        if name not in self._duals_by_domain:
-            constraint, block = self.model.components[name], self.constraints[name]
-            shape = [self.tuples(factor).size for factor in constraint.domain]
-            duals = np.full(shape, np.nan if self.duals is None else 0.0)
-            if self.duals is not None and block.size:
-                cells = tuple(found for _, found in places(self, constraint, block.codes))
-                numbers = on_cells(block, self.duals)
-                duals[cells] = numbers if cells else numbers.item()
-            self._duals_by_domain[name] = duals.ravel()
-        return self._duals_by_domain[name]
+    def _duals_at(self, name: str, codes: list[Array]) -> Array:
+        """0 where a condition left no row, and NaN if there are no duals."""
+        block = self.constraints[name]
+        if self.duals is None:
+            return single(np.nan)
+        if name not in self._rows:
+            self._rows[name] = Tuples([block.spread(c) for c in block.codes], block.size)
+        return np.asarray(np.append(self.duals[block.span], 0.0)[self._rows[name].find(codes)])
 
     def table(self, component: parts.Formula | parts.InputDef) -> tuple[Block, Array, list[Fault]]:
-        """A component's value at each tuple of its domain, and why some are NaN."""
+        """A component's value at each tuple of its domain, and why some are NaN.
+
+        A very large table that is mostly 0 lacks the tuples at which it must be.
+        """
         self.faults.errors, self.faults.explained, self._undecided = [], set(), False
         sets = dict(self._sets)
-        grid = domain_grid(self, component)
-        codes = tuple(grid[index] for index in component.indices)
         itself = tree.Ref(component.name, tuple(map(tree.Index, component.indices)))
+        grid = domain_grid(self, component, body=None if is_member(self.model, itself) else itself)
+        codes = tuple(grid[index] for index in component.indices)
         with self.faults.working_on(component, grid):
             evaluate = self.member if is_member(self.model, itself) else self.value
             numbers = evaluate(itself, grid) if grid.size else single(np.nan)

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from dieter_dsl.data.case import Case, Members, Values
+from dieter_dsl.data.case import Case, Entry, Members, Values
 from dieter_dsl.data.layout import Layout
 from dieter_dsl.data.origins import FixedOrigin, KeptOrigin
 from dieter_dsl.data.starts import place_of
@@ -164,7 +164,16 @@ def merged_steps(case: Case, layout: Layout, resolution: float) -> Case:
         origins={**case.origins, setting.name: FixedOrigin("--resolution")},
         settings={**case.settings, setting.column: resolution},
         resolution=resolution,
+        entries=tuple(e for e in case.entries if not _is_used_up(e, case, setting)),
     )
+
+
+def _is_used_up(entry: Entry, case: Case, step: InputDef) -> bool:
+    """Whether merging has used it: the length of a step, or a default that filled a series."""
+    if entry.kind != "default":
+        return entry.name == step.name
+    values = case.parameters[entry.name]
+    return values.is_series and bool(np.isnan(values.numbers).any())
 
 
 def _stride(count: int, length: float, resolution: float) -> int:

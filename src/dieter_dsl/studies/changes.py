@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 import numpy as np
 
-from dieter_dsl.data.case import Case
+from dieter_dsl.data.case import Case, Entry
 from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import Fault, suggest
 from dieter_dsl.language import Model
@@ -40,7 +40,8 @@ class Change:
         new = np.full(chosen.sum(), self.number)
         if self.scales:  # no limit stays no limit, even at the scale 0
             new = np.multiply(old[chosen], new, out=old[chosen], where=np.isfinite(old[chosen]))
-        return cells.rewritten(chosen, new, self.place)
+        entry = Entry(cells.component.name, self.place, "change", cells.codes[chosen])
+        return replace(cells.rewritten(chosen, new, self.place), entries=(*case.entries, entry))
 
     def _refuse(self, what: str, fix: str) -> NoReturn:
         raise Mistyped(Fault(self.place, what, fix))

@@ -12,6 +12,7 @@ import polars as pl
 from dieter_dsl.data import Case
 from dieter_dsl.data.cells import objection, values_of
 from dieter_dsl.data.layout import Layout
+from dieter_dsl.data.settings import parameter_set_by, setting_named
 from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import Fault, suggest
 from dieter_dsl.language import Model, load_model
@@ -63,9 +64,9 @@ class Drafter:
 
 def _check_names(scenario: Scenario, layout: Layout, common: RunOptions) -> None:
     faults, seen = [], set()
-    fixed = {same_name(key, layout.settings) for key in common.settings}
+    fixed = {setting_named(key, layout) for key in common.settings}
     for key, (value, place) in scenario.settings.items():
-        if (name := same_name(key, layout.settings)) is None:
+        if (name := setting_named(key, layout)) is None:
             faults.append(Fault(place, *_unknown_setting(key, layout)))
         elif name in seen or (name in fixed and key in scenario.keys):
             faults.append(Fault(place, f"{name} is both swept and set.", "give it once."))
@@ -92,7 +93,7 @@ def _unknown_setting(key: str, layout: Layout) -> tuple[str, str]:
 
 def _wrong_kind(value: Any, layout: Layout, name: str) -> tuple[str, str] | None:
     """Text for a number is a slip. A number out of range is left to fail its own run."""
-    setting, text = layout.settings[name], as_typed(value)
+    setting, text = parameter_set_by(name, layout), as_typed(value)
     if setting.kind in ("word", "member"):
         return None
     (number,), _ = values_of(pl.Series([text]), setting, "likely .")

@@ -85,7 +85,8 @@ class Influence:
                 self._descend(then, grid, weight * holds)
                 self._descend(otherwise, grid, weight * ~holds)
             case tree.Aggregate(function, body, binders, condition):
-                inner = expand(evaluator, grid, binders, condition)
+                summand = body if function == "sum" else None
+                inner = expand(evaluator, grid, binders, condition, summand)
                 weight = inner.inherit(grid, weight)
                 if function != "sum" and inner.size:
                     chosen = inner.inherit(grid, evaluator.value(node, grid))
