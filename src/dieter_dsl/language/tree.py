@@ -153,6 +153,14 @@ class Dual(Node):
 
 
 @dataclass(frozen=True)
+class Part(Node):
+    """The terms of `whole` whose variables have these members first. Only a report may use it."""
+
+    whole: Node
+    members: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
 class Size(Node):
     over: Node
 
