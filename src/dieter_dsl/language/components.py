@@ -211,6 +211,8 @@ class Section:
     name: str
     title: str = ""
     doc: str = ""
+    optional: bool = False
+    """Whether its components give way to variants."""
 
 
 @dataclass(frozen=True)
