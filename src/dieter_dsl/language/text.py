@@ -77,6 +77,8 @@ def _atom(node: Node) -> str:
             )
         case tree.End(over, is_last):
             return f"{_operand(over, _ATOM)}.{'last' if is_last else 'first'}"
+        case tree.Part(whole, members):
+            return f"{_operand(whole, _ATOM)}.part({_list(members)})"
         case tree.Membership(over, members):
             return f"{_operand(over, _ATOM)}.has({_list(members)})"
         case tree.SetBuilder(elements, binders, condition):
