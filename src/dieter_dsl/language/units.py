@@ -193,7 +193,7 @@ class _Inference:
                 return self.pick(self.units(name), arguments, scope)
             case tree.Dual(row, per):
                 return self.per(self.unit(per or row, scope))
-            case tree.Negative(operand):
+            case tree.Negative(operand) | tree.Part(operand):
                 return self.unit(operand, scope)
             case tree.Arithmetic("+" | "-"):
                 terms = [term for _, term in tree.signed_terms(node)]
