@@ -77,6 +77,9 @@ class Writer:
                 return self._aggregate(node)
             case tree.Choice():
                 return self._cases(node)
+            case tree.Part(whole, members):
+                inner, at = self.value(whole).at_least(POWER), self._members(members).small
+                return Tex(rf"{inner.text}\rvert_{{{at}}}", POWER, inner.height)
             case tree.Size(over):
                 return self.set(over).fenced(*_FENCES["abs"])
             case tree.Position(member):
