@@ -58,6 +58,14 @@ class Operand:
         """Keep this row, or this term of a sum, only where the condition holds."""
         return build(tree.Where, self, condition)
 
+    def part(self, *indices: Any) -> Symbol:
+        """In a report: the terms whose variables have these indices first, as `Cost.part(i)`."""
+        if not indices:
+            raise mistake("`.part` takes one or more indices.", "write Cost.part(i).")
+        members = flatten(indices)
+        node = tree.Part(self.node, tuple(map(member_of, members)), at=here())
+        return Symbol(node, known_of(self, *members))
+
     def __add__(self, other: Value) -> Symbol:
         return self._add("+", other)
 
