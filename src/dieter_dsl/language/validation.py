@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -51,6 +51,16 @@ def validate(components: Mapping[str, Component]) -> dict[str, Signature]:
     if faults:
         raise ModelError(*faults)
     return checker.signatures
+
+
+def invalid_among(names: Iterable[str], components: Mapping[str, Component]) -> set[str]:
+    checker, invalid = _Checker(components), set()
+    for name in names:
+        try:
+            checker.signature(name)
+        except ModelError:
+            invalid.add(name)
+    return invalid
 
 
 class _Checker:
@@ -398,6 +408,9 @@ class _Checker:
                     fix = "a @report may use other reports, and dual(Constraint[...])."
                     self.fail(node, f"{name} is a {self.components[name].noun}.", fix)
                 return kind
+            case tree.Part():
+                self.part(node, scope)
+                return SOLVED
             case tree.Dual(row, per):
                 if self.reference(row, scope) != "constraint" or not self.reporting:
                     self.fail(node, "dual takes a constraint's row, and only in a @report.")
@@ -425,6 +438,18 @@ class _Checker:
                 )
         self.logic(node, scope)
         return CONDITION
+
+    def part(self, node: tree.Part, scope: Scope) -> None:
+        owner = self.open[-1]
+        if not self.reporting:
+            self.fail(node, "only a @report may take a `.part`.", "write its terms out.")
+        for member in node.members:
+            self.member(member, scope)
+        self.open.append(parts.ExpressionDef(name=owner.name, at=owner.at, body=node.whole))
+        try:  # unlike the rest of a report, it must be linear
+            self.numeric(node.whole, scope)
+        finally:
+            self.open.pop()
 
     def widest(self, nodes: Sequence[Node], scope: Scope) -> str:
         return max([NUMBER, *(self.numeric(node, scope) for node in nodes)], key=_NUMERIC.index)
