@@ -100,6 +100,8 @@ class Evaluator:
                 if isinstance(component, parts.Formula):
                     return self.value(*enter(self, node, grid))
                 return self.solved(node, grid)
+            case tree.Part():
+                return self.part(node, grid)
             case tree.Dual():
                 return self.dual(node, grid)
             case tree.Negative(operand):
@@ -175,6 +177,9 @@ class Evaluator:
         """A variable's values or a constraint's duals. Before a solve, any number will do."""
         locate(self, node, grid)
         return single(1.0)
+
+    def part(self, node: tree.Part, grid: Grid) -> Array:
+        return self.value(node.whole, grid)
 
     def dual(self, node: tree.Dual, grid: Grid) -> Array:
         if node.per is None:
