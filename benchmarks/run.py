@@ -1,9 +1,9 @@
 """Times this project beside its peers, each run in a fresh process, and prints Markdown tables.
 
-    python benchmarks/run.py --peers PYTHON [--cases FOLDER] [SUITE ...]
+    python benchmarks/run.py [--peers PYTHON] [--against REVISION] [--cases FOLDER] [SUITE ...]
 
 It exits with 1 if two objectives disagree. Run nothing else on the machine meanwhile.
-The suite `year` takes half an hour and 14 GB, and runs only when it is named.
+The suite `year` runs only when it is named, and `revision` only with --against.
 """
 
 from __future__ import annotations
@@ -20,23 +20,33 @@ import threading
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
+import solve_inputs
+
 HERE = Path(__file__).parent
 DIETER = Path(sys.executable).with_name("dieter")
+EXAMPLE = HERE.parent / "data" / "example"
 LITERAL_HIPO = ("--option", "solver=hipo", "--option", "run_crossover=off")
 # The cases that are solved, each with the tolerance on its objective.
-SOLVES = {("nem", "--hours", "168"): 1e-6, ("germany",): 1e-5}
+SOLVES = {("nem", "--hours", "168"): 1e-6, ("germany",): 1e-5, (EXAMPLE, "--hours", "2000"): 1e-5}
+SOLVE_HEADINGS = "Solve, s", "Wall, s", "Peak, MiB"
 Command = Sequence[object]
 Run = dict[str, Any]
 
 
-def run(command: Command, limit: float | None = None) -> Run:
+def run(command: Command, limit: float | None = None, **variables: str) -> Run:
     """What the command reports, with its wall time and peak memory as the system saw them."""
     started = time.perf_counter()
     with subprocess.Popen(
-        list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        list(map(str, command)),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+        env=os.environ | variables,
     ) as process:
         timer = threading.Timer(limit or threading.TIMEOUT_MAX, process.kill)
         timer.daemon = True
@@ -47,7 +57,7 @@ def run(command: Command, limit: float | None = None) -> Run:
         timer.cancel()
     seconds = time.perf_counter() - started
     stopped = limit is not None and seconds >= limit
-    if status and not stopped:
+    if status and not stopped and '"status": "infeasible"' not in last_line:
         sys.exit(f"This failed: {' '.join(map(str, command))}")
     reported = json.loads(last_line) if last_line.startswith("{") else {}
     peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
@@ -67,7 +77,7 @@ def medians(commands: dict[str, Command], repeats: int) -> dict[str, Run]:
 
 def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(f"\n### {title}\n")
-    for row in headings, ["---"] * len(headings), *rows:
+    for row in chain([headings, ["---"] * len(headings)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 
@@ -90,6 +100,17 @@ def build_table(title: str, runs: dict[str, Run], against: str) -> None:
     )
 
 
+def solve_cells(r: Run) -> list[str]:
+    return [f"{r['solve_s']:,.1f}", f"{r['wall_s']:,.1f}", f"{r['peak_mb']:,.0f}"]
+
+
+def solve_row(name: str, r: Run, our_seconds: float) -> list[str]:
+    times = f"{r['wall_s']:.1f}", f"{r['wall_s'] / our_seconds:.1f}"
+    if r["stopped"]:
+        return [name, "", *(f"over {time}" for time in times), f"{r['peak_mb']:,.0f}", "stopped"]
+    return [name, r.get("algorithm", ""), *times, f"{r['peak_mb']:,.0f}", f"{r['objective']:,.0f}"]
+
+
 def insist_on_agreement(objectives: dict[str, float | None], tolerance: float) -> None:
     first = next(iter(objectives.values()))
     for objective in objectives.values():
@@ -103,15 +124,32 @@ def insist_on_agreement(objectives: dict[str, float | None], tolerance: float) -
 
 @dataclass(frozen=True)
 class Suites:
-    peers: Path
+    peers: Path | None
     cases: Path
     repeats: int
+    against: str | None
+    scratch: Path
 
     def _ours(self, verb: str, case: str | Path, *arguments: object) -> Command:
         return [DIETER, verb, self.cases / case, *arguments, "--json"]
 
     def _peer(self, name: str, case: str, *arguments: object) -> Command:
-        return [self.peers, HERE / "peers" / f"with_{name}.py", self.cases / case, *arguments]
+        return [*self._script(f"with_{name}.py"), self.cases / case, *arguments]
+
+    def _script(self, name: str) -> Command:
+        if self.peers is None:
+            sys.exit("This suite needs --peers, a Python that has benchmarks/requirements.txt.")
+        return [self.peers, HERE / "peers" / name]
+
+    def _compile_kernels(self) -> None:
+        """Only the first solve after an install compiles, and `revision` times that on its own."""
+        run(self._ours("solve", EXAMPLE, "--hours", 24, "--option", "solver=dieter-ipm"))
+
+    @cached_property
+    def _other_revision(self) -> dict[str, str]:
+        """The environment in which `dieter` is the revision to compare with."""
+        folders = solve_inputs.python_path(str(self.against), self.scratch)
+        return {"PYTHONPATH": os.pathsep.join(map(str, folders))}
 
     def agreement(self) -> None:
         day = ("nem", "--hours", 24)
@@ -134,7 +172,7 @@ class Suites:
             case = Path(folder, str(orders))
             run([sys.executable, HERE / "sparse" / "make_case.py", case, orders])
             found = {"dieter-dsl": self._ours(verb, case, "--model", HERE / "sparse" / "model.py")}
-            script = [self.peers, HERE / "peers" / "sparse.py"]
+            script = self._script("sparse.py")
             return found | {name: [*script, name, case, *flags] for name in ("linopy", "pyoframe")}
 
         with tempfile.TemporaryDirectory() as folder:
@@ -150,56 +188,92 @@ class Suites:
         )
 
     def solve(self) -> None:
-        """HiPO is stopped at 5 times this project's time, and the peer at 11 times."""
+        """The others are stopped at 10 times this project's time."""
+        self._compile_kernels()
         for case, tolerance in SOLVES.items():
             ours = run(self._ours("solve", *case))
-            runs = {
-                f"dieter-dsl ({ours['algorithm']})": ours,
-                "HiPO without crossover, on the literal LP": run(
-                    self._ours("solve", *case, *LITERAL_HIPO), 5 * ours["wall_s"]
-                ),
-                "linopy with its defaults": run(self._peer("linopy", *case), 11 * ours["wall_s"]),
+            others = {
+                "PIQP": self._ours("solve", *case, "--solver", "piqp"),
+                "HiPO without crossover": self._ours("solve", *case, *LITERAL_HIPO),
             }
-            rows = (
-                [
-                    name,
-                    "over " * r["stopped"] + f"{r['wall_s']:.1f}",
-                    "over " * r["stopped"] + f"{r['wall_s'] / ours['wall_s']:.1f}",
-                    f"{r['peak_mb']:,.0f}",
-                    "stopped" if r["stopped"] else f"{r['objective']:,.0f}",
-                ]
-                for name, r in runs.items()
-            )
-            headings = ["", "Wall, s", "÷ dieter-dsl", "Peak, MiB", "Objective"]
-            table(f"Solving {' '.join(case)}", headings, rows)
+            if self.peers:
+                others["linopy with its defaults"] = self._peer("linopy", *case)
+            runs = {"dieter-dsl": ours}
+            runs |= {name: run(command, 10 * ours["wall_s"]) for name, command in others.items()}
+            rows = (solve_row(name, r, ours["wall_s"]) for name, r in runs.items())
+            headings = ["", "Methods", "Wall, s", "÷ dieter-dsl", "Peak, MiB", "Objective"]
+            table(f"Solving {Path(case[0]).name} {' '.join(case[1:])}", headings, rows)
             finished = {name: r["objective"] for name, r in runs.items() if not r["stopped"]}
             insist_on_agreement(finished, tolerance)
 
+    def revision(self) -> None:
+        """Solves beside another revision of this project, in turns."""
+        week = "--hours", 168
+        capped = solve_inputs.with_small_renewables(self.cases / "nem", self.scratch / "capped")
+        units = solve_inputs.with_whole_units(EXAMPLE, self.scratch / "units")
+        solves = {
+            "`nem --hours 168`": ("nem", *week),
+            "`nem --hours 720`": ("nem", "--hours", 720),
+            "`germany`": ("germany",),
+            "a MILP": (units, "--hours", 48, "--variant", "unit_commitment"),
+            "an infeasible week": (capped, *week, "--set", "MinimumRenewShare=90"),
+        }
+        self._compile_kernels()
+        self._compare(solves)
+        alone = {
+            "`nem --hours 168`, compiling": run(
+                self._ours("solve", "nem", *week), NUMBA_CACHE_DIR=str(self.scratch / "kernels")
+            ),
+            "`nem --hours 720`, one thread": run(
+                self._ours("solve", "nem", "--hours", 720, "--option", "threads=1")
+            ),
+            "`nem --periods 24`": run(self._ours("solve", "nem", "--periods", 24)),
+        }
+        rows = ([name, *solve_cells(r), r["algorithm"]] for name, r in alone.items())
+        table("This revision alone", ["", *SOLVE_HEADINGS, "Methods"], rows)
+
     def year(self) -> None:
         """With no peer beside it, the check is the solver's own proof of the optimum."""
+        self._compile_kernels()
+        if self.against:
+            return self._compare({"`nem`": ("nem",)})
         r = run(self._ours("solve", "nem"))
-        row = [
-            r["algorithm"],
-            f"{r['wall_s']:,.0f}",
-            f"{r['peak_mb']:,.0f}",
-            f"{r['objective']:,.0f}",
-        ]
-        table("Solving the full year of nem", ["", "Wall, s", "Peak, MiB", "Objective"], [row])
+        row = [r["algorithm"], *solve_cells(r), f"{r['objective']:,.0f}"]
+        table("Solving the full year of nem", ["", *SOLVE_HEADINGS, "Objective"], [row])
+
+    def _compare(self, solves: dict[str, tuple[Any, ...]]) -> None:
+        def row(name: str, case: tuple[Any, ...]) -> list[str]:
+            command = self._ours("solve", *case)
+            ours, other = run(command), run(command, **self._other_revision)
+            if {ours["status"], other["status"]} != {"infeasible"}:
+                insist_on_agreement({name: ours["objective"], "other": other["objective"]}, 1e-6)
+            ratio = ours["solve_s"] / other["solve_s"]
+            return [name, *solve_cells(ours), *solve_cells(other), f"{ratio:.2f}"]
+
+        if not self.against:
+            sys.exit("This suite needs --against, a git revision or a folder with a checkout.")
+        theirs = [f"{self.against}: {heading}" for heading in SOLVE_HEADINGS]
+        headings = ["", *SOLVE_HEADINGS, *theirs, "Ratio of solves"]
+        table(f"Solving, beside {self.against}", headings, starmap(row, solves.items()))
 
 
 def main() -> None:
     names = [name for name in vars(Suites) if not name.startswith("_")]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(names)}")
-    parser.add_argument("--peers", type=Path, required=True, help="a Python that has the peers")
+    parser.add_argument("--peers", type=Path, help="a Python that has the peers")
+    parser.add_argument("--against", metavar="REVISION", help="a git revision, or a checkout")
     parser.add_argument("--cases", type=Path, default=HERE.parents[1] / "shared" / "cases")
     parser.add_argument("--repeats", type=int, default=9)
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(names):
         parser.error(f"no such suite: {', '.join(unknown)}")
-    suites = Suites(arguments.peers, arguments.cases.resolve(), arguments.repeats)
-    for name in arguments.suites or [name for name in names if name != "year"]:
-        getattr(suites, name)()
+    left_out = {"year"} if arguments.against else {"year", "revision"}
+    with tempfile.TemporaryDirectory() as scratch:
+        cases = arguments.cases.resolve()
+        suites = Suites(arguments.peers, cases, arguments.repeats, arguments.against, Path(scratch))
+        for name in arguments.suites or [name for name in names if name not in left_out]:
+            getattr(suites, name)()
 
 
 if __name__ == "__main__":
