@@ -26,6 +26,7 @@ from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.loops import refuse_if_used_up
 from dieter_dsl.language.lost_rows import refuse_lost_rows
 from dieter_dsl.language.model import Model, assemble, vary
+from dieter_dsl.language.optional import optional_names
 from dieter_dsl.language.remedies import faults_of
 from dieter_dsl.language.shipped import (
     bundled,
@@ -152,7 +153,8 @@ def _variant(
     excludes: tuple[tuple[str, str], ...] = ()
     if isinstance(source, str | os.PathLike):
         path = _find(source, "variant", shipped_variants())
-        heading, _, declared = _run(path, record, remarks, reserved=model.components)
+        reserved = model.components.keys() - optional_names(model.sections, model.components)
+        heading, _, declared = _run(path, record, remarks, reserved)
         excludes = exclusions_of(path)
     elif isinstance(source, FunctionType):
         with holding(recording, record), faults_of(Path(source.__code__.co_filename)):
@@ -188,7 +190,7 @@ def _find(source: FilePath, noun: str, shipped: Mapping[str, Path]) -> Path:
 
 def _section(name: str, module: ModuleType | FunctionType) -> Section:
     title, _, doc = inspect.cleandoc(module.__doc__ or "").partition("\n")
-    return Section(name, title.rstrip("."), doc.strip())
+    return Section(name, title.rstrip("."), doc.strip(), getattr(module, "OPTIONAL", None) is True)
 
 
 def _run(

@@ -12,6 +12,7 @@ from dieter_dsl.errors import Fault, ModelError
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.model import Model
+from dieter_dsl.language.optional import optional_names
 from dieter_dsl.language.subsets import Scope
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
@@ -61,6 +62,7 @@ class _Inference:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.faults: list[Fault] = []
+        self.waived = optional_names(model.sections, model.components) if model.variants else set()
         self.known: dict[str, _Units] = {}
         self.spellings: dict[Unit, str] = {}
         self.open: list[parts.Component] = []
@@ -108,7 +110,8 @@ class _Inference:
             try:
                 found = self.component(c)
             except ModelError as error:
-                self.faults += error.faults if getattr(c, "check_units", True) else ()
+                if getattr(c, "check_units", True) and name not in self.waived:
+                    self.faults += error.faults
                 found = _Units(None, {})
             self.open.pop()
             self.known[name] = self.declared.get(name) or found
