@@ -82,6 +82,19 @@ def test_a_power_system_is_charted_with_one_colour_for_each_technology(opened, f
     assert page.evaluate("document.documentElement.scrollWidth") <= 1280
 
 
+def test_the_reader_chooses_a_weather_year(opened):
+    case = worked.tables()
+    series = case["load"]
+    low = series.with_columns(series["Load"] / 2, Weather=1).vstack(series.with_columns(Weather=2))
+    case |= {"weather": [1, 2], "load": low}
+    page = opened(worked.solved(case=case, variants=["weather_years"]))
+    for member, load in ("Weather 1", "700"), ("Weather 2", "1,400"):
+        page.select_option("#member", member)
+        page.wait_for_selector("body[data-drawn]")
+        assert page.locator(".tile b:visible").all_inner_texts()[1] == load
+        assert page.locator("#dispatch-steps:visible .main-svg").first.bounding_box()["width"] > 500
+
+
 def test_a_long_run_opens_at_one_week_and_can_be_steered_and_zoomed(opened):
     page = opened(solve("example", MODEL, hours=960, resolution="24h", time_limit=60))
     window = "document.getElementById('dispatch-steps').layout.xaxis.range"

@@ -250,8 +250,9 @@ def _read_for_all(c: parts.InputDef | parts.RelationDef, rewriter: Rewriter) -> 
     """What the data gives runs over sets that are the same for all members."""
     domain = tuple(map(rewriter.widened, c.domain))
     if isinstance(c, parts.InputDef):
+        is_same_series = bool(domain) and domain[-1] == c.domain[-1]
         values = c.values and rewriter.widened(c.values)
-        c = replace(c, values=values, sparse=c.sparse or domain[-1:] != c.domain[-1:])
+        c = replace(c, values=values, sparse=c.sparse or not is_same_series)
     return replace(c, domain=domain)
 
 

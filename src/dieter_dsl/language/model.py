@@ -38,7 +38,7 @@ class Model:
 
     @property
     def added_indices(self) -> list[parts.AddedIndex]:
-        return indexing.added_indices(self.variants)
+        return indexing.added_indices(self.variants) if self.unindexed else []
 
     @property
     def name(self) -> str:
@@ -240,16 +240,19 @@ def _finish(model: Model, faults: list[Fault]) -> Model:
         faults.append(extra.at.fault(what, "make one an @expression, or drop it in the variant."))
     if faults:
         raise ModelError(*faults)
-    return _indexed(model, components) if model.added_indices else _checked(model, components)
+    indices = indexing.added_indices(model.variants)
+    return _indexed(model, components, indices) if indices else _checked(model, components)
 
 
 def _checked(model: Model, components: Mapping[str, Component]) -> Model:
     return replace(model, components=components, signatures=validate(components))
 
 
-def _indexed(model: Model, components: Mapping[str, Component]) -> Model:
+def _indexed(
+    model: Model, components: Mapping[str, Component], indices: Sequence[parts.AddedIndex]
+) -> Model:
     """Indices are added last, so that the other variants need not know of them."""
-    for index in (indices := model.added_indices):
+    for index in indices:
         indexing.check_names(index, components)
     components = indexing.weight_checks(indices, components) | dict(components)
     written = _checked(model, indexing.without_written_members(components))

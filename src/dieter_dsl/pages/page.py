@@ -28,6 +28,8 @@ class Tile:
     title: str
     value: str
     unit: str = ""
+    member: str = ""
+    """If set, it shows only while the reader has chosen this member."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,22 @@ class Card:
         )
 
 
-Part = Card | str
+@dataclass(frozen=True)
+class OfMember:
+    """A part that shows only while the reader has chosen this member of an added index."""
+
+    member: str
+    part: Part
+
+    def __str__(self) -> str:
+        return _of_member(self.member, str(self.part))
+
+
+def _of_member(member: str, html: str) -> str:
+    return f'<div data-member="{escape(member)}" hidden>{html}</div>' if member else html
+
+
+Part = Card | OfMember | str
 """A card, or HTML."""
 
 
@@ -96,23 +113,42 @@ class Page:
     def charts(self) -> dict[str, Chart]:
         """By their cards' titles, with a number where two have the same."""
         found: dict[str, Chart] = {}
-        for card in (part for section in self.sections for part in section.parts):
+        for part in (part for section in self.sections for part in section.parts):
+            card = part.part if isinstance(part, OfMember) else part
             if isinstance(card, Card) and isinstance(card.content, Chart):
-                title, number = card.title, 1
+                stem = f"{card.title}: {part.member}" if isinstance(part, OfMember) else card.title
+                title, number = stem, 1
                 while title in found:
                     number += 1
-                    title = f"{card.title} ({number})"
+                    title = f"{stem} ({number})"
                 found[title] = card.content
         return found
+
+    def members(self) -> list[str]:
+        """Those that the reader can choose from."""
+        parts = (part for section in self.sections for part in section.parts)
+        named = [t.member for t in self.tiles] + [
+            p.member for p in parts if isinstance(p, OfMember)
+        ]
+        return list(dict.fromkeys(filter(None, named)))
 
 
 def html_of(page: Page) -> str:
     shown = {re.sub(r"\W+", "-", s.title.lower()): s for s in page.sections if any(s.parts)}
     links = "".join(f'<a href="#{key}">{escape(s.title)}</a>' for key, s in shown.items())
+    if choices := "".join(
+        f'<option value="{escape(member)}">{escape(member)}</option>' for member in page.members()
+    ):
+        links = (
+            f'<select id="member" aria-label="The member that is shown">{choices}</select>{links}'
+        )
     body = [f'<p class="alert">{escape(alert)}</p>' for alert in page.alerts]
     figures = (
-        f'<div class="tile"><span>{escape(t.title)}</span><b>{escape(t.value)}</b>'
-        f"<small>{escape(t.unit)}</small></div>"
+        _of_member(
+            t.member,
+            f'<div class="tile"><span>{escape(t.title)}</span><b>{escape(t.value)}</b>'
+            f"<small>{escape(t.unit)}</small></div>",
+        )
         for t in page.tiles
     )
     body.append(f'<div class="tiles">{"".join(figures)}</div>' if page.tiles else "")
@@ -120,7 +156,8 @@ def html_of(page: Page) -> str:
         grid = f'<div class="grid">{"".join(map(str, section.parts))}</div>'
         body.append(f'<section id="{key}"><h2>{escape(section.title)}</h2>{grid}</section>')
     main = "\n".join(body)
-    scripts = [_plotly(), _asset("page.js")] if page.charts() else []
+    scripts = [_plotly()] if page.charts() else []
+    scripts += [_asset("page.js")] if scripts or choices else []
     return f"""<!doctype html>
 <html lang="en">
 <head>

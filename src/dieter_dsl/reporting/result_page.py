@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from html import escape
 
 from dieter_dsl import typeset
@@ -12,6 +13,7 @@ from dieter_dsl.pages import page
 from dieter_dsl.pages.limits import limits_card
 from dieter_dsl.pages.page import Card, Page, Part, Section
 from dieter_dsl.pages.subject import Subject
+from dieter_dsl.reporting import by_member
 from dieter_dsl.results import Result, figures
 from dieter_dsl.results.steps import steps_note
 
@@ -30,14 +32,17 @@ def result_page(result: Result, subject: Subject) -> Page:
     if result.status == "optimal":
         objective = result.model.objective.name
         title = figures.title_of(result.model, objective)
+        title += ", weighted" if result.model.added_indices else ""
         tiles = [subject.tile_of(title, result.objective, result.unit(objective))]
-        tiles += subject.tiles(result)
-        sections = subject.sections(result)
-        limits = [block for s in sections if s.title == "Limits" for block in s.parts]
-        sections = [s for s in sections if s.title != "Limits"]
-        tables = Section("Tables", _tables(result, is_charted=bool(sections)))
-        bound = Section("Limits", [*limits, limits_card(result, is_folded=any(limits))])
-        sections += [bound, tables] if sections else [tables, bound]
+        if views := by_member.views_of(result):
+            tiles += [
+                replace(t, member=m) for m, view in views.items() for t in subject.tiles(view)
+            ]
+            sections = [by_member.overview(result, views)]
+            sections += by_member.merged({m: _sections(view, subject) for m, view in views.items()})
+        else:
+            tiles += subject.tiles(result)
+            sections = _sections(result, subject)
     else:
         alerts.insert(0, f"The solve found no optimum ({status}), so there are no figures.")
         why = f"<pre>{escape(result.explanation)}</pre>"
@@ -46,6 +51,15 @@ def result_page(result: Result, subject: Subject) -> Page:
     model = f"Model {figures.name_of(result)}"
     facts = [model, status, f"solved {manifest['created'][:10]}"]
     return Page(manifest["case"] or model, " · ".join(facts), alerts, tiles, sections)
+
+
+def _sections(result: Result, subject: Subject) -> list[Section]:
+    sections = subject.sections(result)
+    limits = [block for s in sections if s.title == "Limits" for block in s.parts]
+    sections = [s for s in sections if s.title != "Limits"]
+    tables = Section("Tables", _tables(result, is_charted=bool(sections)))
+    bound = Section("Limits", [*limits, limits_card(result, is_folded=any(limits))])
+    return [*sections, bound, tables] if sections else [tables, bound]
 
 
 def _tables(result: Result, is_charted: bool) -> list[Part]:

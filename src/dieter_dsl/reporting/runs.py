@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from dieter_dsl.charts import PALETTE, Chart
 from dieter_dsl.language import components as parts
 from dieter_dsl.pages.page import Card, Part, Section
 from dieter_dsl.pages.subject import Subject
+from dieter_dsl.reporting import by_member
 from dieter_dsl.results import Result, figures, plots
 from dieter_dsl.results.plots import MOST_SERIES
 
@@ -46,11 +47,24 @@ class RunCharts:
     def sections(self) -> list[Section]:
         if not self.solved:
             return []
+        return [Section("Objective", list(self.objective())), *self.figures_by_member()]
+
+    def figures_by_member(self) -> list[Section]:
+        """Under an added index, a run without it stands beside each member of the others."""
+        views = [by_member.views_of(run.result) if run.result else {} for run in self.runs]
+        sections = {}
+        for member in dict.fromkeys(member for own in views for member in own):
+            pairs = zip(self.runs, views, strict=True)
+            runs = [replace(run, result=own.get(member)) if own else run for run, own in pairs]
+            seen = RunCharts(runs, self.subject, self.label_title, self.place_title)
+            sections[member] = seen.figures()
+        return by_member.merged(sections) if sections else self.figures()
+
+    def figures(self) -> list[Section]:
         holders = {n: r for r in self.solved[::-1] for n in self.subject.charted(r.model)}
         cards = {name: self.component(name, result) for name, result in holders.items()}
         indexed = [name for name, result in holders.items() if result.model.dimensions(name)]
         return [
-            Section("Objective", list(self.objective())),
             Section("Figures", [cards[name] for name in indexed]),
             Section("Totals", [card for name, card in cards.items() if name not in indexed]),
         ]

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from dieter_dsl.energy.subject import PowerSystem, is_power_system
 from dieter_dsl.pages.subject import Subject
+from dieter_dsl.reporting.by_member import without_index
 from dieter_dsl.results import Result
 
 
 def subject_of(results: Sequence[Result]) -> Subject:
-    solved = [result for result in results if result.status == "optimal"]
+    solved = [without_index(result) for result in results if result.status == "optimal"]
     if solved and all(is_power_system(result.model) for result in solved):
         return PowerSystem(solved)
     return Subject()

@@ -19,6 +19,7 @@ from dieter_dsl.language.storing import model_hash
 from dieter_dsl.language.units import units_of
 from dieter_dsl.results.folder import FORMAT, FORMAT_VERSION
 from dieter_dsl.results.gaps import report_gaps
+from dieter_dsl.results.members import member_records
 from dieter_dsl.results.result import Result
 from dieter_dsl.results.tables import SolvedTables
 from dieter_dsl.solvers import Solution, largest_violation
@@ -80,6 +81,8 @@ def result_of(
         )
     manifest["warnings"] += map(str, report_gaps(tables.evaluator))
     manifest["objective_parts"] = tables.evaluator.objective_parts()
+    if model.added_indices:
+        manifest["members"] = list(member_records(tables.evaluator))
     manifest["tables"] = _index(model, has_duals=solution.duals is not None)
     return Result(manifest, lambda: model, tables)
 

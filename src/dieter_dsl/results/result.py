@@ -19,7 +19,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import Quantity
 from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.storing import from_plain, to_plain
-from dieter_dsl.results import arrays, plots
+from dieter_dsl.results import arrays, members, plots
 from dieter_dsl.results import folder as disk
 from dieter_dsl.results.tables import DUAL, REDUCED_COST, VALUE
 from dieter_dsl.results.times import time_axis, times_from
@@ -207,6 +207,27 @@ class Result:
         chart = plots.chart_of(plots.selected(table, labels), key, self.unit(name))
         title = self.model.components[name].doc.partition("\n")[0].rstrip(".")
         return chart.figure(f"{name}: {title}" if title else name)
+
+    def member(self, *labels: object) -> Result:
+        """The result as one member of an added index sees it, such as one weather year.
+
+        Its tables lack that index, and its objective and duals are not weighted. Give a label for
+        each added index.
+
+        >>> from dieter_dsl import solve
+        >>> years = {"weather": [2011, 2012]}
+        >>> result = solve("example", variants=["weather_years"], tables=years, hours=2)
+        >>> result.member(2011).value("TechGeneration").columns
+        ['Tech', 'value']
+        """
+        member = members.find_member(self.manifest.get("members", ()), labels)
+        own = {key: member[key] for key in ("objective", "objective_parts")}
+        manifest = self.manifest | own | {"members": [], "member": member["labels"]}
+        return Result(
+            manifest,
+            lambda: self.model.as_written,
+            lambda name: members.table_of(self.model, member, name, self.table(name)),
+        )
 
     def _main_column(self, name: Name) -> pl.DataFrame:
         is_row = self._entry(name)["kind"] == "constraint"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -89,6 +89,8 @@ class Comparison:
                 verb: [change.name for change in getattr(self.model_diff, verb)]
                 for verb in ("added", "removed", "changed")
             }
+            if indexed := [change.name for change in self.model_diff.indexed]:
+                content["model_diff"]["indexed"] = indexed
         effects = {
             name: {"title": effect.title, "unit": effect.unit, "rows": effect.table.to_dicts()}
             for name, effect in self.effects.items()
@@ -142,15 +144,35 @@ def _effects(a: Result, b: Result, notes: list[str]) -> Iterator[Effect]:
         model = holders[-1].model
         if figures.time_key(model, name) and figures.reports_of(model):
             continue
-        frames = [figures.without_noise(r.value(name)) for r in holders]
+        frames = [figures.without_noise(table) for table in _alike(name, holders)]
         if len({(r.unit(name), *f.columns) for r, f in zip(holders, frames, strict=True)}) > 1:
             notes.append(f"{name} differs in its unit or its sets, so it is not compared.")
             continue
         empty = frames[0].clear(0 if frames[0].width > 1 else 1)
         table = _paired(*(frames.pop(0) if _has_values(r, name) else empty for r in (a, b)))
-        is_main = name in main or not model.dimensions(name) or figures.needs_duals(model, name)
+        is_single = len(model.dimensions(name)) == len(model.components[name].added)
+        is_main = name in main or is_single or figures.needs_duals(model, name)
         title, unit = figures.title_of(model, name), holders[0].unit(name)
         yield Effect(name, title, unit, _with_change(table), is_main)
+
+
+def _alike(name: str, results: Sequence[Result]) -> list[pl.DataFrame]:
+    """Each one's table. One that lacks an index that a variant added serves for every member."""
+    tables, added = (
+        [r.value(name) for r in results],
+        [r.model.components[name].added for r in results],
+    )
+    members = {
+        over: table.select(key).unique(maintain_order=True)
+        for table, sets in zip(tables, added, strict=True)
+        for over, key in zip(sets, table.columns, strict=False)
+    }
+    keys = [members[over].columns[0] for over in sorted(members)]
+    for place, table in enumerate(tables):
+        for labels in (m for m in members.values() if m.columns[0] not in table.columns):
+            table = labels.join(table, how="cross", maintain_order="left_right")
+        tables[place] = table.select(*keys, pl.exclude(keys))
+    return tables
 
 
 def _has_values(result: Result, name: str) -> bool:
@@ -187,18 +209,19 @@ def _changed_inputs(a: Result, b: Result) -> Iterator[str]:
         if a.manifest[key] != b.manifest[key]:
             yield f"{word}: {exact(a.manifest[key] or None)} → {exact(b.manifest[key] or None)}"
     inputs = {c.name: c for r in (a, b) for c in r.model.all(parts.InputDef)}
+    by_member = {c.name for r in (a, b) for c in r.model.all(parts.InputDef) if c.added}
     settings = [figures.settings_of(a), figures.settings_of(b)]
     for name in settings[0] | settings[1]:
-        if settings[0].get(name) != settings[1].get(name):
+        if name not in by_member and settings[0].get(name) != settings[1].get(name):
             yield f"{name}: {exact(settings[0].get(name))} → {exact(settings[1].get(name))}"
     if a.manifest["input_hash"] == b.manifest["input_hash"]:
         return
     if not a.status == b.status == "optimal":
         yield "The data may differ too: a result without an optimum keeps no tables to tell by."
         return
-    for name in (name for name, c in inputs.items() if c.indices):
+    for name in (name for name, c in inputs.items() if c.indices or name in by_member):
         if all(isinstance(r.model.components.get(name), parts.InputDef) for r in (a, b)):
-            yield from _changed_values(name, a.value(name), b.value(name))
+            yield from _changed_values(name, *_alike(name, (a, b)))
 
 
 def _changed_values(name: str, a: pl.DataFrame, b: pl.DataFrame) -> Iterator[str]:
