@@ -181,6 +181,20 @@ class Suites:
             runs = medians(commands(24_000, "build", "--build-only"), self.repeats)
         build_table("Building a five-index join of 1.2 M columns", runs, "linopy")
 
+    def ratios(self) -> None:
+        """Ten times the technologies and fuels: ten times the nonzeros, in 100 times the cells."""
+        with tempfile.TemporaryDirectory() as folder:
+            commands = {}
+            for count in 400, 4000:
+                case = Path(folder, str(count))
+                run([sys.executable, HERE / "ratios" / "make_case.py", case, count])
+                build = self._ours("build", case, "--model", HERE / "ratios" / "model.py")
+                commands[f"{count:,} technologies"] = build
+                guarded = "--variant", HERE / "ratios" / "variants" / "guarded.py"
+                commands[f"{count:,}, with `where`"] = [*build, *guarded]
+            runs = medians(commands, self.repeats)
+        build_table("Building sums over ratios whose default is 0", runs, "400 technologies")
+
     def startup(self) -> None:
         runs = medians({f"`dieter {a}`": [DIETER, a] for a in ("--help", "check")}, 9)
         table(

@@ -45,6 +45,7 @@ CONDITIONS = [
     "r[{I}, {J}] != 0", "w[{J}, {T}] >= 2", "0 < m[{I}, {I2}]", "given(cap[{I}, {J}])",
     "r[{I}, {J}] == 0", "~(v[{T}, {I}] <= p[{I2}])", "r[{I}, {J}] > w[{J}, {T}]", "f[{I}] > -1",
     "Linked.has({I}, {J})", "(f[{I}] != 0) | (w[{J}, {T}] == 1)", "size(T) > 0",
+    "{J} == 'e'",
 ]  # fmt: skip
 
 
@@ -130,6 +131,9 @@ def Capped(y, t, f):
 @constraint(Techs, Years)
 def Twins(t, y):
     return Sum(Ratio[Twin[k], f, y] * Share[f, t] * x[k, y] for k in Techs for f in Fuels) <= 50
+@constraint(Techs, Years)
+def Paired(t, y):
+    return Sum(x[k, y].where(Twin[k] == t) for k in Techs) <= 60
 @check(Techs, Fuels, Years)
 def IsPositive(t, f, y):
     return Ratio[t, f, y] >= 0

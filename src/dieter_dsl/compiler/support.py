@@ -122,15 +122,18 @@ class _Search:
             case tree.Comparison():
                 return self._of_comparison(node, names)
             case tree.Between(lower, middle, upper):
-                sides = (lower, middle), (middle, upper)
-                return both(*(self.support(tree.Comparison("<=", *s), names) for s in sides))
+                above, below = (
+                    tree.Comparison("<=", lower, middle),
+                    tree.Comparison("<=", middle, upper),
+                )
+                return both(self.support(above, names), self.support(below, names))
             case tree.Not(operand):
                 opposite = _opposite(operand)
                 return self.support(opposite, names) if opposite else ANYWHERE
             case tree.Given(tree.Ref(name, arguments)) if arguments:
                 places, links = self._places(arguments, names)
-                found = self.evaluator.given.finite(name, self._combinations(name))
-                return _linked(_pattern(places, found), links)
+                keys = self.evaluator.given.finite(name, self._combinations(name))
+                return _linked(_pattern(places, keys), links)
             case tree.Membership(over, members) if len(members) > 1:
                 places, links = self._places(members, names)
                 return _linked(_pattern(places, self.evaluator.sound_tuples(over)), links)
@@ -168,7 +171,10 @@ class _Search:
     def _of_comparison(self, node: tree.Comparison, names: Mapping[str, str]) -> Support:
         operator, left, right = node.operator, node.left, node.right
         if is_member(self.model, left):
-            return ANYWHERE
+            index, other = (left, right) if isinstance(left, tree.Index) else (right, left)
+            if operator != "==" or not isinstance(index, tree.Index):
+                return ANYWHERE
+            return self._link(other, names.get(index.name, index.name), names)
         compare = COMPARISONS[operator]
         if isinstance(right, tree.Number):
             return ANYWHERE if compare(0, right.value) else self.support(left, names)

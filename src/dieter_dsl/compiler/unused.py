@@ -77,7 +77,7 @@ class _Search:
             filling = getattr(case.default_of(parameter), "value", 0)
             telling = counts & (numbers != filling)
             counts = telling if telling.any() or needs_each or filling == 0 else counts
-        return _Wanted(entry, counts.any(axis=1), needs_each)
+        return _Wanted(entry, np.asarray(counts.any(axis=1)), needs_each)
 
     def mark(self, name: str, codes: list[Array] | None) -> None:
         given = self.evaluator.given
@@ -85,11 +85,11 @@ class _Search:
         for wanted in self.open[name] if codes is not None else ():
             assert codes is not None
             if wanted.entry.kind == "default":
-                is_met = np.isnan(given.in_tables(name, codes)).any()
+                is_met = bool(np.isnan(given.in_tables(name, codes)).any())
             else:
                 rows = given.rows(name, codes)
                 rows = rows[rows >= 0]
-                is_met = wanted.rows[rows].any() and not wanted.needs_each
+                is_met = bool(wanted.rows[rows].any()) and not wanted.needs_each
                 wanted.rows[rows] = False
             if wanted.rows.any() and not is_met:
                 still_open.append(wanted)

@@ -33,10 +33,10 @@ def main_parameter(readings: Sequence[Reading]) -> Reading | None:
     if sole := sole_parameter(readings):
         return sole
     others = [r for r in readings if not getattr(r.component, "ordered", False)]
-    widest, *rest = sorted(others, key=lambda reading: -len(reading.keys)) or [None]
-    if not widest or not all(isinstance(r.component, InputDef) for r in others):
+    if len(others) < 2 or not all(isinstance(r.component, InputDef) for r in others):
         return None
-    return widest if rest and len(rest[0].keys) < len(widest.keys) else None
+    widest, second, *_ = sorted(others, key=lambda reading: -len(reading.keys))
+    return widest if len(second.keys) < len(widest.keys) else None
 
 
 def is_named_after(reading: Reading) -> bool:

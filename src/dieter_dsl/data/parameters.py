@@ -132,13 +132,15 @@ def _report_gaps(
     labels = coder.labels_in(steps.name)
     home = coder.homes.get(steps.name)
 
+    otherwise = " If a gap means the default, declare it with sparse=True." if c.default else ""
+
     def gap(i: int) -> Fault:
         series = f"{c.column} of {coder.spell(keys[i])}" if keys.size else c.column
         return Fault(
             origin.locate(None) or "",
             f"{series} has no row for {steps.key} {runs(labels, np.flatnonzero(~present[i]))}.",
             f"give it every step of {home.table.place if home else steps.name}, "
-            f"from {labels[0]} to {labels[-1]}.",
+            f"from {labels[0]} to {labels[-1]}.{otherwise}",
         )
 
     coder.findings.each(np.flatnonzero(~present.all(axis=1)), gap)

@@ -41,12 +41,16 @@ def frame_of(value: Any, place: str, readings: Sequence[Reading], layout: Layout
     if frame.index.nlevels == 1 and any(isinstance(r.component, BaseSetDef) for r in readings):
         return frame
     filled = frame[list(value.data_vars)].notna().any(axis=1)
-    series = [r for r in readings if isinstance(r.component, InputDef) and not r.component.sparse]
-    steps = [h for r in series if layout.steps_of(r.component) for h in r.keys[-1].headings]
+    steps = [h for r in readings if _needs_all_steps(r, layout) for h in r.keys[-1].headings]
     heads = [name for name in frame.index.names if not same_name(str(name), steps)]
     if len(heads) < frame.index.nlevels:  # a gap in a series must not pass unseen
         filled = filled.groupby(level=heads).transform("any") if heads else filled | filled.any()
     return frame[filled.to_numpy()]
+
+
+def _needs_all_steps(reading: Reading, layout: Layout) -> bool:
+    c = reading.component
+    return isinstance(c, InputDef) and not c.sparse and layout.steps_of(c) is not None
 
 
 def _long(dataset: Any) -> Any:

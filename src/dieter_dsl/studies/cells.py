@@ -19,12 +19,17 @@ from dieter_dsl.language.components import Component, InputDef
 
 
 class Cells:
-    """The tuples of a component's domain, in order, as the rows of `codes`."""
+    """The tuples of a component's domain, in order, as the rows of `codes`.
 
-    def __init__(self, model: Model, case: Case, component: Component) -> None:
+    Of very many, those at which `body` must be 0 are left out.
+    """
+
+    def __init__(
+        self, model: Model, case: Case, component: Component, body: tree.Node | None = None
+    ) -> None:
         self.model, self.case, self.component = model, case, component
         self.evaluator = Evaluator(model, case)
-        self.grid = domain_grid(self.evaluator, component)
+        self.grid = domain_grid(self.evaluator, component, body=body)
         columns = [self._flat(self.grid[index]) for index in component.indices if self.grid.size]
         self.codes = np.array(columns, np.int32).reshape(len(component.indices), self.grid.size).T
 

@@ -11,7 +11,7 @@ import numpy as np
 from dieter_dsl.data.case import Case, Entry
 from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import Fault, suggest
-from dieter_dsl.language import Model
+from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import InputDef
 from dieter_dsl.studies.cells import Cells
 from dieter_dsl.studies.choosing import Mistyped, column_of
@@ -27,7 +27,9 @@ class Change:
     scales: bool
 
     def apply(self, model: Model, case: Case) -> Case:
-        cells = Cells(model, case, self._parameter(model))
+        parameter = self._parameter(model)
+        itself = tree.Ref(parameter.name, tuple(map(tree.Index, parameter.indices)))
+        cells = Cells(model, case, parameter, itself if self.scales else None)
         chosen = np.ones(len(cells.codes), bool)
         for heading, labels in self.where.items():
             chosen &= column_of(cells, heading, self.place).holding(labels, self.place)
