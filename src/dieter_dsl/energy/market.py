@@ -44,7 +44,8 @@ def price_cards(system: System) -> list[Part]:
     if not system.has("Price"):
         return []
     if figures.needs_duals(system.model, "Price") and not figures.has_duals(system.result):
-        return [Card("", page.paragraph(f"There are no prices. {figures.NO_DUALS}"), wide=True)]
+        why = figures.why_no_duals(system.model)
+        return [Card("", page.paragraph(f"There are no prices. {why}"), wide=True)]
     prices = system.series("Price", "DemandZone")
     every = np.concatenate([*prices.values()])
     if not len(every := every[np.isfinite(every)]):

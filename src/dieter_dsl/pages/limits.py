@@ -33,7 +33,8 @@ def limits_of(result: Result) -> list[str]:
 
 def limits_card(result: Result, is_folded: bool) -> Part:
     if not figures.has_duals(result):
-        return Card("", page.paragraph(f"The limits have no prices. {figures.NO_DUALS}"), wide=True)
+        why = figures.why_no_duals(result.model)
+        return Card("", page.paragraph(f"The limits have no prices. {why}"), wide=True)
     rows = []
     for name in limits_of(result):
         if len(binding := binding_rows(result, name)):

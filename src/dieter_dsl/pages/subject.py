@@ -21,7 +21,7 @@ class Subject:
     def tile(self, result: Result, name: str) -> Tile:
         title, value = figures.title_of(result.model, name), result.value(name).item()
         if figures.needs_duals(result.model, name) and not figures.has_duals(result):
-            return Tile(title, figures.NO_VALUE, "no duals in an integer model")
+            return Tile(title, figures.NO_VALUE, "this run has no duals")
         return self.tile_of(title, value, result.unit(name))
 
     def tile_of(self, title: str, value: float | None, unit: str | None) -> Tile:

@@ -72,7 +72,7 @@ class ResultTables:
     def note(self, name: str) -> str:
         result = self._result
         is_empty = not figures.has_duals(result) and figures.needs_duals(result.model, name)
-        return f"It has no values. {figures.NO_DUALS}" if is_empty else ""
+        return f"It has no values. {figures.why_no_duals(result.model)}" if is_empty else ""
 
     def summary(self) -> pl.DataFrame:
         result = self._result

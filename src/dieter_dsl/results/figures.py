@@ -11,6 +11,7 @@ import polars as pl
 
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
+from dieter_dsl.results.plans import own_objective
 from dieter_dsl.results.result import Result
 from dieter_dsl.results.tables import VALUE
 from dieter_dsl.results.times import time_axis
@@ -78,6 +79,12 @@ def settings_of(result: Result) -> dict[str, Any]:
 
 def has_duals(result: Result) -> bool:
     return any(entry["kind"] == "constraint" for entry in result.manifest["tables"].values())
+
+
+def why_no_duals(model: Model) -> str:
+    if own_objective(model):
+        return "There are no duals: those of a near-optimal plan are no prices; see the optimum's."
+    return NO_DUALS
 
 
 def needs_duals(model: Model, name: str) -> bool:

@@ -10,7 +10,7 @@ from dieter_dsl.data.case import Case
 from dieter_dsl.errors import Fault
 from dieter_dsl.language import Model
 from dieter_dsl.language import components as parts
-from dieter_dsl.results.figures import NO_DUALS, needs_duals
+from dieter_dsl.results.figures import needs_duals, why_no_duals
 
 
 def report_gaps(evaluator: SolvedEvaluator) -> list[Fault]:
@@ -25,7 +25,8 @@ def report_gaps(evaluator: SolvedEvaluator) -> list[Fault]:
             warnings.append(Fault(first.where, what, first.fix, first.source))
     priced = [report.name for report in reports if needs_duals(model, report.name)]
     if priced and evaluator.duals is None:
-        warnings.append(Fault("", f"{NO_DUALS} So there is no value for {', '.join(priced)}."))
+        what = f"{why_no_duals(model)} So there is no value for {', '.join(priced)}."
+        warnings.append(Fault("", what))
     return warnings
 
 
