@@ -60,7 +60,7 @@ def test_each_solver_gets_the_gap_by_its_own_name_and_the_user_wins(monkeypatch,
 
 @pytest.mark.parametrize(("reason", "status"), [(1, "time_limit"), (3, "iteration_limit")])
 def test_xpress_is_asked_which_limit_it_met(monkeypatch, reason, status):
-    model = StandIn("ITERATION_LIMIT", get_raw_attribute_int=lambda name: reason)
+    model = StandIn("ITERATION_LIMIT", get_raw_attribute=lambda name: reason)
     assert solved_by(monkeypatch, "xpress", model).status == status
 
 

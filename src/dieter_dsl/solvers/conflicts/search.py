@@ -33,6 +33,8 @@ from dieter_dsl.solvers.registry import load
 from dieter_dsl.solvers.steps.inspection import SLACK, crossed
 from dieter_dsl.solvers.watch import OutOfTime, Watch
 
+QUICK_NONZEROS = 15_000
+"""Up to this size, a ray is made irreducible in less time than the solve that left it took."""
 _NOISE = 1e-10
 
 
@@ -144,7 +146,7 @@ def _from_ray(timeline: Timeline, ray: Floats, watch: Watch) -> Conflict:
     rows = np.flatnonzero(ray)
     found = Conflict(_held_by(program, rows, ray[rows]), False, ray[rows] / abs(ray).max())
     with suppress(OutOfTime):
-        if _nonzeros(program, rows) <= SMALL_NONZEROS:
+        if _nonzeros(program, rows) <= QUICK_NONZEROS:
             found = _linear_conflict(program, rows, watch) or found
     return _narrowed(timeline, found, watch)
 

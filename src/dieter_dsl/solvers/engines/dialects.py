@@ -59,6 +59,6 @@ DIALECTS = {
         {"PRESOLVE": 0},
         lambda model: model.get_raw_attribute_dbl("BESTBOUND"),
         "install Xpress itself (pip's xpress is not enough) and set XPRESSDIR to its folder",
-        timed_out=lambda model: model.get_raw_attribute_int("STOPSTATUS") == _XPRESS_TIME_LIMIT,
+        timed_out=lambda model: model.get_raw_attribute("STOPSTATUS") == _XPRESS_TIME_LIMIT,
     ),
 }

@@ -101,7 +101,12 @@ class Highs(Solver):
         elif self.name == "auto" and self._steering and self._suits_own_method():
             option = self._steering[0]
             notes = (f"Without the option {option}, this may solve several times faster.",)
-        settings = {**self._settings(instance), **self.options}
+        # To tell the two apart, HiGHS would run its slowest method on the whole program.
+        settings = {
+            "allow_unbounded_or_infeasible": True,
+            **self._settings(instance),
+            **self.options,
+        }
         found = self._run_highs(instance, watch, settings)
         self._instance = None if instance.is_running else instance
         return replace(found, notes=notes + found.notes)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dieter_dsl.compiler.program import Floats, Program
+from dieter_dsl.solvers.conflicts.runaway import find_ray
 from dieter_dsl.solvers.conflicts.search import certificate_along
-from dieter_dsl.solvers.proofs.certificates import proves_infeasible
+from dieter_dsl.solvers.proofs.certificates import proves_endless, proves_infeasible
 from dieter_dsl.solvers.proofs.optimality import is_optimal
 from dieter_dsl.solvers.solution import Solution
 from dieter_dsl.solvers.watch import Watch
@@ -27,6 +28,10 @@ class Proof:
             return solution
         if solution.status == "infeasible" and (ray := self._ray(solution.duals)) is not None:
             return Solution("infeasible", ray=ray)
+        if solution.status == "unbounded":
+            direction = find_ray(self._program, self._watch)
+            if proves_endless(self._program, direction):  # `Verdict` sees that it is feasible
+                return Solution("unbounded", ray=direction)
         return Solution("error")
 
     def _ray(self, duals: Floats) -> Floats | None:

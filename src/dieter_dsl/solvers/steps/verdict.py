@@ -72,8 +72,9 @@ class Verdict:
             if self._without_objective.values is None:
                 return self._without_objective
             self._is_feasible = True
-            if proves_endless(program, self._direction):
-                return Solution("unbounded", ray=self._direction)
+            direction = self._direction if opinion.ray is None else opinion.ray
+            if proves_endless(program, direction):
+                return Solution("unbounded", ray=direction)
         return None
 
     @cached_property
