@@ -21,4 +21,5 @@ SECTIONS = [
     "checks",
     "pathways",
     "reports",
+    "figures",
 ]

@@ -14,6 +14,7 @@ from dieter_dsl.compiler.lookups import arguments, locate
 from dieter_dsl.compiler.members import is_member
 from dieter_dsl.compiler.program import Block, Floats, Program
 from dieter_dsl.compiler.sets import domain_grid
+from dieter_dsl.compiler.shares import part_of
 from dieter_dsl.compiler.tuples import ABSENT, Array, Tuples
 from dieter_dsl.data.case import Case
 from dieter_dsl.errors import Fault
@@ -66,6 +67,9 @@ class SolvedEvaluator(Evaluator):
         else:
             found = self._duals_at(node.name, arguments(self, node, grid)())
         return np.where(outside, np.nan, found) if outside.any() else found
+
+    def part(self, node: tree.Part, grid: Grid) -> Array:
+        return part_of(self, node, grid)
 
     def _duals_at(self, name: str, codes: list[Array]) -> Array:
         """0 where a condition left no row, and NaN if there are no duals."""

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from dieter_dsl.errors import Fault, ModelError, suggest
 from dieter_dsl.language import components as parts
-from dieter_dsl.language import indexing, tree
+from dieter_dsl.language import indexing, optional, tree
 from dieter_dsl.language.components import Component, Dimension, Section, Variant
 from dieter_dsl.language.declarations import handle_of
 from dieter_dsl.language.tracing import notebook
@@ -121,6 +121,8 @@ def vary(model: Model, variants: Sequence[Variant]) -> Model:
     dropped: dict[str, str] = {}
     faults = []
     changes = [(v, c) for v in variants for c in v.changes if not isinstance(c, parts.AddedIndex)]
+    added = {c.name for _, c in changes if isinstance(c, Component) and not c.replaces}
+    components = optional.without_namesakes(base.sections, components, added)
     # Additions go first, so that one variant can replace or drop what another one adds.
     for variant, change in sorted(changes, key=lambda pair: _alters(pair[1])):
         for name in change.names if isinstance(change, parts.Drop) else (change.name,):
@@ -138,6 +140,7 @@ def vary(model: Model, variants: Sequence[Variant]) -> Model:
     if faults:
         raise ModelError(*faults)
     kept = {name: c for name, c in components.items() if name not in dropped}
+    kept = optional.without_misfits(base.sections, kept)
     for c in kept.values() if dropped else ():
         target = {c.adds_to: c.at} if isinstance(c, parts.ExpressionDef) and c.adds_to else {}
         for name, at in (c.uses() | target).items():
