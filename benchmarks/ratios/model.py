@@ -1,6 +1,6 @@
 """Sums over whole sets, as GAMS and MathProg models have them. Nearly all ratios are 0."""
 
-# ruff: noqa: ANN
+# ruff: noqa: ANN001, ANN201
 from dieter_dsl import Parameter, Set, Sum, Variable, constraint, expression, minimize, report
 
 Techs = Set(key="Tech")

@@ -282,7 +282,9 @@ WARNINGS = {
 
 def check(folder):
     """What `dieter check` does, without loading the model each time. Returns the warnings."""
-    return check_case(dieter_model(), RunOptions(folder))
+    """But for those of what has no effect in so small a case, such as a price of no CO2."""
+    warnings = check_case(dieter_model(), RunOptions(folder))
+    return tuple(w for w in warnings if "no effect on any" not in w.what)
 
 
 def errors_of(folder):

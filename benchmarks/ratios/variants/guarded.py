@@ -1,6 +1,6 @@
 """The same balance, with the conditions that a MathProg model would write out."""
 
-# ruff: noqa: ANN
+# ruff: noqa: ANN001, ANN201
 from dieter_dsl import Sum, constraint
 from dieter_dsl.base import Fuels, Input, Output, Slices, Techs, Use, Years, x
 
