@@ -57,7 +57,7 @@ def test_plant_that_is_built_freely_just_recovers_its_costs(variants):
         pl.col("VariableCost").fill_null(2)
     )
     settings = {"MinimumRenewShare": 0, "co2_price": 120, "loss_factor_tx": 1.05}
-    result = solve("example", variants=variants, tables=tables, settings=settings, hours=48)
+    result = solve("example", variants=variants, tables=tables, settings=settings, hours=96)
     cost, carbon, revenue = (
         by_label(result, f"Tech{n}") for n in ("Cost", "CarbonPayments", "Revenue")
     )
