@@ -10,7 +10,7 @@ import copy
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
+from functools import partial, reduce
 from typing import Any, Self
 
 import numpy as np
@@ -19,6 +19,7 @@ from dieter_dsl.compiler.effort import spares_a_sum
 from dieter_dsl.compiler.faults import Complaint, FaultLog
 from dieter_dsl.compiler.given import GivenValues
 from dieter_dsl.compiler.grid import Grid, single
+from dieter_dsl.compiler.interpolation import interpolated
 from dieter_dsl.compiler.labels import Labels
 from dieter_dsl.compiler.lookups import enter, locate, places, read_input
 from dieter_dsl.compiler.members import (
@@ -30,19 +31,30 @@ from dieter_dsl.compiler.members import (
 )
 from dieter_dsl.compiler.program import Block
 from dieter_dsl.compiler.sets import evaluate_set, expand
+from dieter_dsl.compiler.tabulation import Tabulation
 from dieter_dsl.compiler.tuples import Array, Tuples
 from dieter_dsl.data.case import Case
 from dieter_dsl.errors import DataError
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.duals import right_side_per_unit
+from dieter_dsl.language.recursion import own_uses
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
+
+
+def _rounded(values: Array, digits: Array | None = None) -> Array:
+    """As Python rounds. numpy differs from it after the point, as for 2.675."""
+    if digits is None:
+        return np.round(values)
+    return np.asarray(np.vectorize(round, [float])(values, digits.astype(int)))
+
 
 _OPERATIONS: dict[str, Any] = {
     "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "**": np.power,
     "sqrt": np.sqrt, "exp": np.exp, "log": np.log, "abs": np.abs, "floor": np.floor,
-    "ceil": np.ceil, "trunc": np.trunc, "min": np.minimum, "max": np.maximum,
+    "ceil": np.ceil, "trunc": np.trunc, "min": np.minimum, "max": np.maximum, "mod": np.mod,
+    "floordiv": np.floor_divide, "round": _rounded,
 }  # fmt: skip
 MOST_READINGS = 12
 
@@ -60,11 +72,13 @@ class Evaluator:
         self.efforts: dict[int, tuple[Node, int]] = {}
         """The cells that trees take, by their ids."""
         self._sets: dict[Node, Tuples] = {}
+        self._tabulations: dict[str, Tabulation | None] = {}
 
     def apart(self) -> Self:
         """An evaluator for looking ahead: nothing that it finds wrong is told."""
         other = copy.copy(self)
         other.faults, other._sets = FaultLog(self.case), dict(self._sets)
+        other._tabulations = {}
         return other
 
     def sound_tuples(self, node: Node) -> Tuples | None:
@@ -98,7 +112,8 @@ class Evaluator:
                 if isinstance(component, parts.InputDef):
                     return read_input(self, node, component, grid)
                 if isinstance(component, parts.Formula):
-                    return self.value(*enter(self, node, grid))
+                    table = self.tabulation(component)
+                    return table.at(node, grid) if table else self.value(*enter(self, node, grid))
                 return self.solved(node, grid)
             case tree.Part():
                 return self.part(node, grid)
@@ -109,10 +124,10 @@ class Evaluator:
             case tree.Arithmetic(operator, left, right):
                 return self.compute(operator, self._operands(node, grid), node, grid, left, right)
             case tree.Call(function, arguments):
-                result, *others = (self.value(argument, grid) for argument in arguments)
-                for other in others:
-                    result = _OPERATIONS[function](result, other)
-                return result if others else self.compute(function, [result], node, grid, node)
+                values = [self.value(argument, grid) for argument in arguments]
+                if function in ("min", "max"):
+                    return reduce(_OPERATIONS[function], values)
+                return self.compute(function, values, node, grid, node)
             case tree.Choice(condition, then, otherwise):
                 return grid.choose(
                     self.holds(condition, grid),
@@ -129,9 +144,18 @@ class Evaluator:
                 return self._aggregate(tree.Aggregate("sum", tree.Number(1), (binder,)), grid)
             case tree.Size(over):
                 return single(float(self.tuples(over).size))
+            case tree.Aggregate(_, tree.Curve() as curve):
+                return interpolated(self, node, curve, grid)
             case tree.Aggregate():
                 return self._aggregate(node, grid)
         return self.holds(node, grid).astype(float)
+
+    def tabulation(self, formula: parts.Formula) -> Tabulation | None:
+        """Most formulas have none, and are worked out where they are used."""
+        if formula.name not in self._tabulations:
+            is_kept = getattr(formula, "tabulated", False) or own_uses(formula)
+            self._tabulations[formula.name] = Tabulation(self, formula) if is_kept else None
+        return self._tabulations[formula.name]
 
     def _operands(self, node: tree.Arithmetic, grid: Grid) -> tuple[Array, Array]:
         for factor, other in (node.left, node.right), (node.right, node.left):
@@ -147,9 +171,11 @@ class Evaluator:
         summand = node.body if node.function == "sum" else None
         inner = expand(self, outer, node.binders, node.condition, summand)
         values = self.value(node.body, inner) if inner.size else single(0.0)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore", over="ignore"):
             result = inner.reduce_onto(outer, values, node.function)
-        if node.function == "sum":
+        if node.function == "product" and np.isfinite(values).all():
+            self.undefined(node, outer, np.isinf(result), [node])
+        if node.function in ("sum", "product"):
             if not np.isnan(values).any():
                 self.undefined(node, outer, np.isnan(result), [node])
             return result

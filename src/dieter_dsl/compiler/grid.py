@@ -158,7 +158,7 @@ class Grid:
         return _interleave(mask.ravel(), yes, no).reshape(self.shape)
 
     def reduce_onto(self, ancestor: Grid, values: Array, function: str = "sum") -> Array:
-        """For each cell of an ancestor, the sum, min or max over the cells descending from it."""
+        """For each cell of an ancestor, the sum, product, min or max over its descendants."""
         operation, start = _REDUCTIONS[function]
         result = np.full(ancestor.size, start)
         if self.size:
@@ -173,6 +173,7 @@ class Grid:
 
 _REDUCTIONS: dict[str, tuple[np.ufunc, float]] = {
     "sum": (np.add, 0.0),
+    "product": (np.multiply, 1.0),
     "min": (np.minimum, np.inf),
     "max": (np.maximum, -np.inf),
 }

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dieter_dsl.compiler import memory
+from dieter_dsl.compiler.convexity import needless_binaries
 from dieter_dsl.compiler.data_checks import check_data
 from dieter_dsl.compiler.evaluation import Evaluator
 from dieter_dsl.compiler.grid import Grid, single
@@ -24,6 +25,7 @@ from dieter_dsl.data.case import Case
 from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
+from dieter_dsl.language.curves import with_curves_written_out
 from dieter_dsl.language.tree import Node
 
 EMPTY_ROW_TOLERANCE = 1e-9
@@ -68,6 +70,8 @@ class Lowering:
         self, model: Model, case: Case, *, allow_large: bool = False, broadcast: bool = True
     ) -> None:
         limit = math.inf if allow_large else memory.machine_memory()
+        self.model = model = with_curves_written_out(model)
+        """The model that the program is of."""
         self.evaluator = evaluator = Evaluator(model, case, limit, broadcast)
         check_data(evaluator)
         self.bounds = [self._bounds(variable) for variable in model.all(parts.VariableDef)]
@@ -183,7 +187,7 @@ class Lowering:
             entry = entries.stop
         rows_made = {name: (block, limited[name]) for name, block in constraints.items()}
         self.evaluator.faults.warnings += unused_data(self.evaluator, rows_made)
-        return Program(
+        program = Program(
             maximize=model.objective.maximize,
             offset=offset,
             cost=cost,
@@ -199,6 +203,9 @@ class Lowering:
             constraints=constraints,
             labels=self.evaluator.case.members.labels,
         )
+        for needless in needless_binaries(self.evaluator, program):
+            integer[needless] = False
+        return program
 
     def _costs(self) -> tuple[Array, float]:
         cost, offset = np.zeros(self.column_count), 0.0

@@ -11,6 +11,7 @@ import numpy as np
 from dieter_dsl.data.added_keys import for_all_members, with_added_keys, with_setting
 from dieter_dsl.data.case import Case, Codes, Entry, Origin, Values
 from dieter_dsl.data.columns import Columns, is_named_after, match_columns, warn_of_unused
+from dieter_dsl.data.counted import count_members
 from dieter_dsl.data.files import SETTINGS_FILE
 from dieter_dsl.data.layout import Readable, Reading
 from dieter_dsl.data.members import Coder
@@ -33,6 +34,7 @@ class CaseReader:
 
     def __init__(self, supplied: Supplied) -> None:
         self.supplied, self.layout, self.findings = supplied, supplied.layout, supplied.findings
+        count_members(self.layout, supplied.settings, self.findings)
         self.columns = {name: self._match(name, table) for name, table in supplied.tables.items()}
         self.homes = self._homes()
         self.coder = Coder(self.layout, self.homes, self.findings)

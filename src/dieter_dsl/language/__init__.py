@@ -5,6 +5,7 @@ from dieter_dsl.language.functions import (
     Count,
     Max,
     Min,
+    Product,
     Sum,
     between,
     cases,
@@ -15,6 +16,7 @@ from dieter_dsl.language.functions import (
     floor,
     given,
     log,
+    piecewise,
     position,
     size,
     sqrt,
@@ -36,8 +38,8 @@ from dieter_dsl.language.relations import check, constraint, subset
 from dieter_dsl.language.sets import Set
 
 __all__ = [
-    "Count", "Max", "Min", "Model", "Parameter", "Set", "Sum", "Variable", "add_index", "add_to",
-    "between", "carry", "cases", "ceil", "check", "constraint", "cyclic", "drop", "dual", "exp",
-    "expression", "floor", "given", "load_model", "log", "maximize", "minimize", "parameter",
-    "position", "report", "size", "sqrt", "subset", "trunc",
+    "Count", "Max", "Min", "Model", "Parameter", "Product", "Set", "Sum", "Variable", "add_index",
+    "add_to", "between", "carry", "cases", "ceil", "check", "constraint", "cyclic", "drop", "dual",
+    "exp", "expression", "floor", "given", "load_model", "log", "maximize", "minimize", "parameter",
+    "piecewise", "position", "report", "size", "sqrt", "subset", "trunc",
 ]  # fmt: skip

@@ -26,12 +26,14 @@ class Component:
     """The variant that added or replaced it."""
     added: tuple[str, ...] = ()
     """The sets of the indices that `add_index` has put in front of its own."""
+    original_of: str | None = None
+    """The component of which it is the `original`."""
 
     def uses(self) -> dict[str, Location]:
-        """The components that it names, each with the first place that does."""
+        """The other components that it names, each with the first place that does."""
         found: dict[str, Location] = {}
         for node in walk(self):
-            if isinstance(node, Ref | Named):
+            if isinstance(node, Ref | Named) and node.name != self.name:
                 found.setdefault(node.name, node.at if node.at.file else self.at)
         return found
 
@@ -53,6 +55,8 @@ class BaseSetDef(SetDef):
     """The setting that holds the length of a step, in hours."""
     year: str | None = None
     """The setting that holds the length of a year. Timestamps over whole years give it."""
+    size: Ref | None = None
+    """The setting n, for the members 1 to n. Until a case is read, `members` is then empty."""
     optional: bool = False
 
 
@@ -124,6 +128,9 @@ class Formula(Quantity):
 class DerivedDef(Formula):
     noun = "parameter"
 
+    tabulated: bool = False
+    """Whether each value is kept, and not worked out again at each use."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ExpressionDef(Formula):
@@ -137,6 +144,8 @@ class ObjectiveDef(Formula):
     noun = "objective"
 
     maximize: bool = False
+    implied: bool = False
+    """Whether it is the 0 that stands in for the objective of a model that has none."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,9 +7,11 @@ from types import FunctionType
 from typing import Any, TypeAlias, TypeVar
 
 from dieter_dsl.language import tree
-from dieter_dsl.language.components import Component
+from dieter_dsl.language.components import Component, DerivedDef
+from dieter_dsl.language.declarations import handle_of
 from dieter_dsl.language.domains import Domain
 from dieter_dsl.language.handles import Declared, heading
+from dieter_dsl.language.recursion import knowing_itself
 from dieter_dsl.language.symbols import Symbol
 from dieter_dsl.language.tracing import mistake
 
@@ -42,7 +44,9 @@ def with_sets(
             raise mistake("this decorator belongs directly above a `def`, and alone.")
         fields = heading("function", function.__name__, function.__doc__ or "", tex, replace)
         domain = Domain(sets, function)
-        body = domain.trace(function)
+        unfinished = DerivedDef(**fields, **domain.fields(), body=tree.Number(0))
+        with knowing_itself(function, handle_of(unfinished, {unfinished.name: unfinished})):
+            body = domain.trace(function)
         assert body is not None
         handle = object.__new__(kind)
         handle._declare(make(domain, body, fields | domain.fields()), domain)

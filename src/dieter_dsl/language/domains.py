@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from dieter_dsl.language import tree
 from dieter_dsl.language.chains import shallow
 from dieter_dsl.language.functions import GivenAnywhere, given
+from dieter_dsl.language.guards import with_guarded_terms
 from dieter_dsl.language.handles import Indexed
 from dieter_dsl.language.index_names import keeping_free
 from dieter_dsl.language.sets import Set, as_set, distinct
@@ -72,7 +73,7 @@ class Domain:
         else:
             value = self._indexed(formula) if isinstance(formula, Indexed) else formula
         self.known = known_of(self, value)
-        return keeping_free(self.indices, shallow(node_of(value)))
+        return with_guarded_terms(keeping_free(self.indices, shallow(node_of(value))))
 
     def _indexed(self, handle: Indexed) -> Symbol:
         """A component written without indices takes the leading ones."""

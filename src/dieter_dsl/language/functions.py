@@ -9,8 +9,18 @@ from typing import Any, cast
 
 from dieter_dsl.language import chains, loops, tree
 from dieter_dsl.language.handles import Indexed
+from dieter_dsl.language.index_names import keeping_free, names_in
 from dieter_dsl.language.sets import Loopable
-from dieter_dsl.language.symbols import Operand, Symbol, Value, build, known_of, member_of, node_of
+from dieter_dsl.language.symbols import (
+    Operand,
+    Symbol,
+    Value,
+    build,
+    call,
+    known_of,
+    member_of,
+    node_of,
+)
 from dieter_dsl.language.tracing import here, mistake
 
 
@@ -69,8 +79,49 @@ def Count(conditions: Iterator[Value]) -> Symbol:
     return Sum(count for count in counts)
 
 
-def _call(function: str, *values: Any) -> Symbol:
-    return Symbol(tree.Call(function, tuple(map(node_of, values)), at=here()), known_of(*values))
+def Product(factors: Iterator[Value]) -> Symbol:
+    """The product of a generator's numbers. It takes the loops that `Sum` takes; over none it is 1.
+
+    The factors have no unit, and only a report may multiply variables.
+
+    >>> from dieter_dsl import Parameter, Product, Set
+    >>> Years = Set(ordered=True, index="y")
+    >>> Rate = Parameter(Years)
+    >>> Product(1 + Rate[y] for y in Years)
+    Product(1 + Rate[y] for y in Years)
+    """
+    return _joined("*", _aggregates("product", factors) or [Symbol(tree.Number(1))])
+
+
+def piecewise(argument: Value, points: Iterator[tuple[Value, Value]]) -> Symbol:
+    """The piecewise-linear function through some points, at an argument that may have variables.
+
+    `points` yields a pair (x, y) for each tuple of a set or a slice, in any order. The argument
+    must lie between the least and the greatest x, and rows are added that keep it there.
+
+    The model stays an LP where a convex function is minimised or limited from above, and where a
+    concave one is maximised or limited from below. Anywhere else it gains binary variables.
+
+    >>> from dieter_dsl import Parameter, Set, Variable, minimize, piecewise, solve
+    >>> Points = Set(members=[1, 2, 3], index="k")
+    >>> X = Parameter(Points)
+    >>> Y = Parameter(Points)
+    >>> output = Variable(lower=15)
+    >>> @minimize
+    ... def Cost():
+    ...     return piecewise(output, ((X[k], Y[k]) for k in Points))
+    >>> solve({"X": [0, 10, 20], "Y": [0, 100, 400]}, [Cost]).objective
+    250.0
+    """
+    terms = loops.trace(points, "piecewise")
+    if len(terms) != 1 or not terms[0].binders or len(terms[0].elements) != 2:
+        fix = "write piecewise(x, ((X[k], Y[k]) for k in Points)), with parameters X and Y."
+        raise mistake("piecewise takes a pair of numbers for each tuple of a set.", fix)
+    (term,), at, own = terms, here(), chains.shallow(node_of(argument))
+    curve = tree.Curve(tree.Number(0), term.elements[0], term.elements[1], at=at)
+    bare = tree.Aggregate("piecewise", curve, term.binders, term.condition, at=at)
+    node: Any = keeping_free(names_in([own]), bare)
+    return Symbol(replace(node, body=replace(node.body, argument=own)), known_of(argument, term))
 
 
 def _extreme(function: str, values: tuple[Any, ...]) -> Symbol:
@@ -78,7 +129,7 @@ def _extreme(function: str, values: tuple[Any, ...]) -> Symbol:
         values = tuple(_aggregates(function, values[0]))
     if not values:
         raise mistake(f"{function.capitalize()} needs something to choose from.")
-    return values[0] if len(values) == 1 else _call(function, *values)
+    return values[0] if len(values) == 1 else call(function, *values)
 
 
 def Min(*values: Value | Iterator[Value]) -> Symbol:
@@ -117,7 +168,7 @@ def sqrt(value: Value) -> Symbol:
     >>> sqrt(years / 5)
     sqrt(years / 5)
     """
-    return _call("sqrt", value)
+    return call("sqrt", value)
 
 
 def exp(value: Value) -> Symbol:
@@ -128,7 +179,7 @@ def exp(value: Value) -> Symbol:
     >>> exp(years / 5)
     exp(years / 5)
     """
-    return _call("exp", value)
+    return call("exp", value)
 
 
 def log(value: Value) -> Symbol:
@@ -139,7 +190,7 @@ def log(value: Value) -> Symbol:
     >>> log(years / 5)
     log(years / 5)
     """
-    return _call("log", value)
+    return call("log", value)
 
 
 def floor(value: Value) -> Symbol:
@@ -150,7 +201,7 @@ def floor(value: Value) -> Symbol:
     >>> floor(years / 5)
     floor(years / 5)
     """
-    return _call("floor", value)
+    return call("floor", value)
 
 
 def ceil(value: Value) -> Symbol:
@@ -161,7 +212,7 @@ def ceil(value: Value) -> Symbol:
     >>> ceil(years / 5)
     ceil(years / 5)
     """
-    return _call("ceil", value)
+    return call("ceil", value)
 
 
 def trunc(value: Value) -> Symbol:
@@ -172,7 +223,7 @@ def trunc(value: Value) -> Symbol:
     >>> trunc(years / 5)
     trunc(years / 5)
     """
-    return _call("trunc", value)
+    return call("trunc", value)
 
 
 def size(members: Loopable) -> Symbol:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 import sys
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
@@ -28,10 +29,11 @@ _iterators_seen: deque[object] = deque(maxlen=256)
 
 def not_in_a_sum(over: Node) -> ModelError:
     name = text_of(over)
+    function = "Product" if re.search(r"prod\(|reduce\(|\*=", here().source) else "Sum"
     return mistake(
         f"{name} has no members while the model is declared, so Python's `sum`, lists and "
         "`for` statements cannot run over it.",
-        f"write Sum(term for ... in {name}), with a capital S and no square brackets.",
+        f"write {function}(term for ... in {name}), with a capital and no square brackets.",
     )
 
 

@@ -12,6 +12,7 @@ from dieter_dsl.language import tree
 from dieter_dsl.language.declarations import Parameter
 from dieter_dsl.language.decorating import Decorator, Make, decorator, with_sets
 from dieter_dsl.language.domains import Domain, OfIndices
+from dieter_dsl.language.guards import as_term
 from dieter_dsl.language.handles import Expression
 from dieter_dsl.language.sets import Set, SetExpression
 from dieter_dsl.language.symbols import python_value
@@ -27,7 +28,7 @@ def _formula(
 ) -> Make:
     def make(domain: Domain, body: tree.Node, fields: dict[str, Any]) -> parts.Component:
         units = domain.units(unit, unit_on)
-        return kind(**fields, **units, **fixed, body=body, check_units=check_units)
+        return kind(**fields, **units, **fixed, body=as_term(body), check_units=check_units)
 
     return make
 
@@ -54,7 +55,8 @@ def parameter(
     """A parameter that is worked out from others, and only where it is used.
 
     Write `@parameter(A, B)` above a function of their indices, or a bare `@parameter` above one
-    without. It returns a number, a condition, or a member of a set.
+    without. It returns a number, a condition, or a member of a set. A number may be defined from
+    its own previous step, as in `cases((t == T.first, 1), otherwise=2 * Own[t - 1])`.
 
     - `unit`: what the formula's unit must be; it is inferred if not given. `unit_on` gives
       subsets another, and `check_units=False` waives the check.
@@ -96,7 +98,7 @@ def expression(
     """A name for a linear expression. A result has its values, and a variant can add to it.
 
     Write `@expression(A, B)` above a function of their indices, or a bare `@expression` above one
-    without.
+    without. Like a `parameter`, it may be defined from its own previous step.
 
     - `unit`: what the formula's unit must be; it is inferred if not given. `unit_on` gives
       subsets another, and `check_units=False` waives the check.

@@ -10,6 +10,7 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.decorating import Decorator, Make, decorator, with_sets
 from dieter_dsl.language.domains import Domain, OfIndices
+from dieter_dsl.language.guards import as_term
 from dieter_dsl.language.handles import Constraint, Declared
 from dieter_dsl.language.loops import both, split_condition
 from dieter_dsl.language.sets import Set, SetExpression
@@ -21,7 +22,9 @@ def _conditional(
 ) -> Make:
     def make(domain: Domain, body: tree.Node, fields: dict[str, Any]) -> parts.Component:
         body, inner = split_condition(body)
-        return kind(**fields, **fixed, body=body, condition=both(domain.trace(where), inner))
+        return kind(
+            **fields, **fixed, body=as_term(body), condition=both(domain.trace(where), inner)
+        )
 
     return make
 

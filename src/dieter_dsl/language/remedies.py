@@ -23,7 +23,6 @@ _REMEDIES = {
     "'tuple' object has no attribute 'where'": "filter tuples with a @subset.",
     "item assignment": "a model holds no values: give them in the case, or write a @constraint.",
     "maximum recursion depth": "add its terms up with Sum(... for ...), or nest fewer brackets.",
-    "__round__": "write floor(a + 0.5).",
     "'(Symbol|Variable|Parameter|Expression|Constraint|Set)'|Operand": (
         "this is a symbol, not data; write formulas with indices, Sum, cases and .where(condition)."
     ),

@@ -122,6 +122,7 @@ class Set(Declared, SetExpression):
 
     - `Set()`: the labels in a column of the data.
     - `Set(members=["S", "L"])`: labels that are written out.
+    - `Set(size=n)`: the ordered members 1 to n, where n is a setting.
     - `Set(A, B)`: the rows of a table, each a tuple of A and B. `Set(A)` is a part of A.
     - `Set(A | B)`, `Set(A & B)`, `Set(A - B)`, `Set(A * B)`: made from other sets.
     - `Set(a for a, b in AB)`: a projection, an image or a join. For a filter, see `subset`.
@@ -150,6 +151,7 @@ class Set(Declared, SetExpression):
         self,
         *of: SetExpression | Iterator[object],
         members: Iterable[str | float | SupportsIndex] | None = None,
+        size: Operand | None = None,
         table: str | None = None,
         key: str | Sequence[str] | None = None,
         optional: bool = False,
@@ -178,6 +180,10 @@ class Set(Declared, SetExpression):
                 "only a set of single labels takes `members`, `ordered` or `step`.",
                 "put them on the set that this one is made of, or write a @subset.",
             )
+        if size is not None and (factors or table or members is not None):
+            raise mistake("a set with a `size` has the members 1 to n.", "give it no others.")
+        if size is not None:
+            members, ordered = (), True
         if year is not None and step is None:
             raise mistake("`year` is for a set of time steps.", "give it a `step` as well.")
         fields["indices"] = indices
@@ -193,8 +199,9 @@ class Set(Declared, SetExpression):
                 ordered=ordered or step is not None,
                 step=None if step is None else _setting(step, "step"),
                 year=None if year is None else _setting(year, "year").name,
+                size=None if size is None else _setting(size, "size"),
             )
-            self._declare(base, step, year)
+            self._declare(base, step, year, size)
         elif len(factors) == 1 and not isinstance(factors[0], Set) and not (table or keys):
             self._declare(DerivedSetDef(**fields, definition=factors[0].node), *factors)
         else:

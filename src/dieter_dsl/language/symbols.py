@@ -7,7 +7,7 @@ import numbers
 import re
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any, NoReturn, SupportsFloat, TypeAlias
+from typing import Any, NoReturn, SupportsFloat, SupportsIndex, TypeAlias
 
 from dieter_dsl.language import tree
 from dieter_dsl.language.chains import shallow
@@ -55,7 +55,7 @@ class Operand:
         return self.node
 
     def where(self, condition: Value) -> Symbol:
-        """Keep this row, or this term of a sum, only where the condition holds."""
+        """Keep this row, or this term, only where the condition holds."""
         return build(tree.Where, self, condition)
 
     def part(self, *indices: Any) -> Symbol:
@@ -109,7 +109,12 @@ class Operand:
         return self
 
     def __abs__(self) -> Symbol:
-        return Symbol(tree.Call("abs", (node_of(self),), at=here()), self.known)
+        return call("abs", self)
+
+    def __round__(self, digits: SupportsIndex | None = None) -> Symbol:
+        if digits is not None and not isinstance(python_value(digits), int):
+            raise mistake("round takes a whole number of digits.", "write round(a) or round(a, 2).")
+        return call("round", self, digits) if digits else call("round", self)
 
     def __eq__(self, other: object) -> Symbol:  # type: ignore[override]
         return operate(tree.Comparison, "==", self, other)
@@ -149,12 +154,17 @@ class Operand:
 
     __rxor__ = __xor__
 
-    def __floordiv__(self, other: Any) -> NoReturn:
-        raise mistake(
-            "`//` and `%` do not work on symbols.", "write floor(a / b), or a - b * floor(a / b)."
-        )
+    def __floordiv__(self, other: Value) -> Symbol:
+        return call("floordiv", self, other)
 
-    __rfloordiv__ = __mod__ = __rmod__ = __floordiv__
+    def __rfloordiv__(self, other: Value) -> Symbol:
+        return call("floordiv", other, self)
+
+    def __mod__(self, other: Value) -> Symbol:
+        return call("mod", self, other)
+
+    def __rmod__(self, other: Value) -> Symbol:
+        return call("mod", other, self)
 
     def __bool__(self) -> NoReturn:
         line = here().source
@@ -168,7 +178,7 @@ class Operand:
     def __float__(self) -> NoReturn:
         raise mistake(
             f"`{self}` is a symbol, and has no value while the model is declared.",
-            "loop over a window, as in Hours.between(h - Lag[i], h)."
+            "declare Set(size=n), or loop over a window, as in Hours.between(h - Lag[i], h)."
             if "range(" in here().source
             else "import sqrt, exp, log, floor, ceil or trunc from dieter_dsl instead of math.",
         )
@@ -269,6 +279,10 @@ def known_of(*values: Any) -> Known:
 
 def build(kind: type[Node], *operands: Any) -> Symbol:
     return Symbol(kind(*map(node_of, operands), at=here()), known_of(*operands))
+
+
+def call(function: str, *values: Any) -> Symbol:
+    return Symbol(tree.Call(function, tuple(map(node_of, values)), at=here()), known_of(*values))
 
 
 def operate(kind: Any, operator: str, left: Any, right: Any) -> Symbol:

@@ -9,6 +9,7 @@ from functools import reduce
 from dieter_dsl.errors import ModelError
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
+from dieter_dsl.language.recursion import own_uses
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
 
@@ -117,7 +118,7 @@ class Terms:
         match node:
             case tree.Ref(name) if name in self.names:
                 yield Term(Factor(), node)
-            case tree.Ref(name, arguments):
+            case tree.Ref(name, arguments) if not own_uses(self.components[name]):
                 formula = self.components[name]
                 assert isinstance(formula, parts.Formula)
                 yield from self.of(at_members(formula.body, formula, arguments, bound), bound)

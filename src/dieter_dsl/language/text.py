@@ -8,7 +8,7 @@ from dieter_dsl.language import tree
 from dieter_dsl.language.tree import Node
 
 _COMPARISON, _SIGN, _ATOM = 1, 6, 8
-_BINDING = {"|": 2, "&": 3, "+": 4, "-": 4, "*": 5, "/": 5, "**": 7}
+_BINDING = {"|": 2, "&": 3, "+": 4, "-": 4, "*": 5, "/": 5, "%": 5, "//": 5, "**": 7}
 
 
 def number_text(value: float) -> str:
@@ -50,6 +50,8 @@ def _render(node: Node) -> tuple[str, int]:
             return (f"cyclic({text})", _ATOM) if cyclic else (text, binding)
         case tree.Arithmetic() | tree.Comparison() | tree.Logic() | tree.SetOperation():
             return _infix(node.operator, node.left, node.right)
+        case tree.Call("mod" | "floordiv" as function, (left, right)):
+            return _infix("%" if function == "mod" else "//", left, right)
         case tree.Negative(operand):
             return f"-{_operand(operand, _SIGN)}", _SIGN
         case tree.Not(operand):
@@ -72,9 +74,8 @@ def _atom(node: Node) -> str:
         case tree.Slice(over, places):
             return f"{_operand(over, _ATOM)}[{_list(places)}]"
         case tree.Window(over, first, last, cyclic):
-            return (
-                f"{_operand(over, _ATOM)}.between({_list((first, last))}{', cyclic=True' * cyclic})"
-            )
+            wrapping = ", cyclic=True" if cyclic else ""
+            return f"{_operand(over, _ATOM)}.between({_list((first, last))}{wrapping})"
         case tree.End(over, is_last):
             return f"{_operand(over, _ATOM)}.{'last' if is_last else 'first'}"
         case tree.Part(whole, members):
@@ -84,6 +85,11 @@ def _atom(node: Node) -> str:
         case tree.SetBuilder(elements, binders, condition):
             element = elements[0] if len(elements) == 1 else f"({_list(elements)})"
             return f"Set({_generator(element, binders, condition)})"
+        case tree.Aggregate("sum", body, (), tree.Node() as condition):
+            return _generator(body, (), condition)
+        case tree.Aggregate(_, tree.Curve(argument, x, y), binders, condition):
+            point = f"({_list((x, tree.Where(y, condition) if condition else y))})"
+            return f"piecewise({text_of(argument)}, ({_generator(point, binders, None)}))"
         case tree.Aggregate("sum", tree.Number(1), binders, tree.Node() as counted):
             return f"Count({_generator(counted, binders, None)})"
         case tree.Aggregate(function, body, binders, condition):
@@ -115,7 +121,8 @@ def statement(component: parts.Component) -> str:
         case parts.BaseSetDef():
             source = f"column {c.key} of {c.table}"
             listed = source if c.members is None else f"{{{', '.join(c.members)}}}"
-            return f"{'ordered ' * c.ordered}set {c.name} = {listed}"
+            listed = f"{{1, ..., {c.size.name}}}" if c.size else listed
+            return f"{'ordered set' if c.ordered else 'set'} {c.name} = {listed}"
         case parts.RelationDef():
             return f"set {c.name} ⊆ {domain}, the rows of {c.table}"
         case parts.DerivedSetDef():
@@ -126,7 +133,7 @@ def statement(component: parts.Component) -> str:
         case parts.VariableDef():
             bounds = [(">=", c.lower), ("<=", c.upper)]
             limits = "".join(f", {sign} {text_of(bound)}" for sign, bound in bounds if bound)
-            return f"{'integer ' * c.integer}variable {head}{over}{limits}"
+            return f"{'integer variable' if c.integer else 'variable'} {head}{over}{limits}"
         case parts.ObjectiveDef():
             return f"{'maximize' if c.maximize else 'minimize'} {head} = {text_of(c.body)}"
         case parts.CarryDef():

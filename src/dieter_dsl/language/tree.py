@@ -188,7 +188,7 @@ class Arithmetic(Node):
 
 @dataclass(frozen=True)
 class Call(Node):
-    """One of sqrt, exp, log, abs, floor, ceil, trunc, min and max."""
+    """One of sqrt, exp, log, abs, floor, ceil, trunc, round, mod, floordiv, min and max."""
 
     function: str
     arguments: tuple[Node, ...]
@@ -196,12 +196,26 @@ class Call(Node):
 
 @dataclass(frozen=True)
 class Aggregate(Node):
-    """The sum, min or max of `body` over the binders' tuples that meet the condition."""
+    """The sum, product, min or max of `body` over the binders' tuples that meet the condition.
+
+    With the function "piecewise", `body` is a `Curve`, and each tuple gives one of its points.
+    """
 
     function: str
     body: Node
     binders: tuple[Binder, ...]
     condition: Node | None = None
+
+
+@dataclass(frozen=True)
+class Curve(Node):
+    """The value at `argument` of the piecewise-linear function through the points (`x`, `y`)."""
+
+    argument: Node
+    x: Node
+    y: Node
+    variable: Ref | None = None
+    """What stands for that value in a program, once the function's rows are written out."""
 
 
 @dataclass(frozen=True)
@@ -267,6 +281,7 @@ class Where(Node):
     condition: Node
 
 
+CONDITIONS = (Comparison, Between, Given, Membership, Logic, Not)
 Holder = TypeVar("Holder")
 
 

@@ -13,6 +13,7 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.model import Model
 from dieter_dsl.language.optional import optional_names
+from dieter_dsl.language.recursion import own_uses
 from dieter_dsl.language.subsets import Scope
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
@@ -108,6 +109,9 @@ class _Inference:
             c = self.model.components[name]
             self.open.append(c)
             try:
+                if own_uses(c):  # its other steps first fit any unit, and then have the one found
+                    self.known[name] = self.declared.get(name) or _Units(None, {})
+                    self.known[name] = self.declared.get(name) or self.component(c)
                 found = self.component(c)
             except ModelError as error:
                 if getattr(c, "check_units", True) and name not in self.waived:
@@ -212,6 +216,20 @@ class _Inference:
                 return self.power(operand, tree.Number(0.5), scope)
             case tree.Call("exp" | "log" as function, (operand,)):
                 return self.pure(operand, scope, f"the argument of {function}")
+            case tree.Call("round", (operand, *_)):
+                return self.unit(operand, scope)
+            case tree.Call("floordiv", (left, right)):
+                return self.unit(tree.Arithmetic("/", left, right), scope)
+            case tree.Call("mod", (left, right)):
+                sides = [left] if _is_literal(right) else [left, right]
+                return self.common(sides, scope, "the sides of % differ in unit")
+            case tree.Curve(argument, x, y):
+                self.common([argument, x], scope, "an argument and its breakpoints differ in unit")
+                return self.unit(y, scope)
+            case tree.Aggregate("product", body, binders, condition):
+                self.looped(body, binders, condition, scope)
+                inner = scope.binding(binders).assuming(condition)
+                return self.pure(body, inner, "a factor of a Product")
             case tree.Call(function, arguments):
                 return self.common(arguments, scope, f"the arguments of {function} differ in unit")
             case tree.Aggregate(_, body, binders, condition):

@@ -13,10 +13,12 @@ from dieter_dsl.language import tree
 from dieter_dsl.language.components import Component, Dimension
 from dieter_dsl.language.duals import right_side_per_unit
 from dieter_dsl.language.handles import usage, wrong_count
+from dieter_dsl.language.recursion import recursion_of
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
 
-Scope = Mapping[str, Dimension]
+Bound = Mapping[str, Dimension]
+"""What each index in reach runs over."""
 Dimensions = tuple[Dimension, ...]
 
 # What a tree stands for, if not a member of a set. Each numeric kind includes those before it.
@@ -80,7 +82,7 @@ class _Checker:
                 self.fail(node, f"{name} is not in the model.", suggest(name, self.components))
             if name in (path := [component.name for component in self.open]):
                 circle = " → ".join([*path[path.index(name) :], name])
-                self.fail(node, f"{name} is defined by itself: {circle}.", "write out its formula.")
+                self.fail(node, f"{name} is defined by itself: {circle}.", self.circle_fix(name))
             self.open.append(self.components[name])
             try:
                 self.signatures[name] = self.component(self.components[name])
@@ -88,13 +90,23 @@ class _Checker:
                 self.open.pop()
         return self.signatures[name]
 
+    def circle_fix(self, name: str) -> str:
+        if self.components[name].replaces:
+            return f"for the {name} that is replaced, write original({name})."
+        return (
+            "a formula may use itself only at an earlier step, as in x[t - 1], or at a later one."
+        )
+
     # Components
 
     def component(self, c: Component) -> Signature:
         if isinstance(c, parts.BaseSetDef):
-            step = self.components.get(c.step.name) if c.step else None
-            if c.step and not (isinstance(step, parts.InputDef) and not step.indices):
-                self.fail(c.step, "`step` is not a setting.", "use a Parameter without sets.")
+            for keyword, use in ("step", c.step), ("size", c.size):
+                setting = self.components.get(use.name) if use else None
+                if use and not (isinstance(setting, parts.InputDef) and not setting.indices):
+                    self.fail(
+                        use, f"`{keyword}` is not a setting.", "use a Parameter without sets."
+                    )
             return Signature((Dimension(frozenset([c.name]), c.key),), "set")
         factors = (c.definition,) if isinstance(c, parts.DerivedSetDef) else c.domain
         dimensions = tuple(d for factor in factors for d in self.members(factor, {}))
@@ -106,11 +118,25 @@ class _Checker:
         dimensions = tuple(replace(d, key=k) for d, k in zip(dimensions, keys, strict=True))
         if isinstance(c, parts.SetDef):
             return Signature(dimensions, "set")
-        return Signature(
-            dimensions, self.contents(c, dict(zip(c.indices, dimensions, strict=True)))
-        )
+        scope = dict(zip(c.indices, dimensions, strict=True))
+        if isinstance(c, parts.Formula) and recursion_of(c):
+            return self.recursive(c, dimensions, scope)
+        return Signature(dimensions, self.contents(c, scope))
 
-    def contents(self, c: Component, scope: Scope) -> Kind:
+    def recursive(self, c: parts.Formula, dimensions: Dimensions, scope: Bound) -> Signature:
+        """Its other steps are first taken for numbers, and then for what it turns out to be."""
+        kind: Kind = NUMBER
+        try:
+            for _ in range(2):
+                self.signatures[c.name] = Signature(dimensions, kind)
+                kind = self.contents(c, scope)
+        finally:
+            del self.signatures[c.name]
+        if isinstance(kind, Dimension):
+            self.fail(None, "only a number can be defined from its own previous step.")
+        return Signature(dimensions, kind)
+
+    def contents(self, c: Component, scope: Bound) -> Kind:
         match c:
             case parts.InputDef():
                 return self.input(c, scope)
@@ -145,7 +171,7 @@ class _Checker:
                 self.fail(None, f"{{{name}}} in its message is no index.", suggest(name, c.indices))
         return c.noun
 
-    def input(self, c: parts.InputDef, scope: Scope) -> Kind:
+    def input(self, c: parts.InputDef, scope: Bound) -> Kind:
         if c.kind not in ("word", "member"):
             if c.default:
                 self.constant(c.default, scope, "a default", "use numbers and parameters.")
@@ -164,7 +190,7 @@ class _Checker:
             self.member(c.default, scope, dimensions[0], f"a value of {c.name}")
         return replace(dimensions[0], key=c.column)
 
-    def carry(self, c: parts.CarryDef, scope: Scope) -> None:
+    def carry(self, c: parts.CarryDef, scope: Bound) -> None:
         carries = [o for o in self.components.values() if isinstance(o, parts.CarryDef)]
         for role, kind, fix in (
             ("body", parts.VariableDef, "return one variable"),
@@ -183,7 +209,7 @@ class _Checker:
             if self.numeric(node, scope) in (LINEAR, SOLVED):
                 self.fail(node, f"`{text_of(node)}` depends on the solution.", "use parameters.")
 
-    def row(self, node: Node, scope: Scope) -> None:
+    def row(self, node: Node, scope: Bound) -> None:
         if isinstance(node, tree.Between):
             for end in node.lower, node.upper:
                 self.constant(end, scope, "an end of between", "write two constraints.")
@@ -205,7 +231,7 @@ class _Checker:
 
     # Sets
 
-    def members(self, node: Node, scope: Scope) -> Dimensions:
+    def members(self, node: Node, scope: Bound) -> Dimensions:
         match node:
             case tree.Named(name):
                 if (signature := self.signature(name, node)).kind != "set":
@@ -247,7 +273,7 @@ class _Checker:
             tuple(replace(a, sets=a.sets | b.sets) for a, b in pairs) if operator == "|" else left
         )
 
-    def bind(self, binders: Sequence[tree.Binder], condition: Node | None, scope: Scope) -> Scope:
+    def bind(self, binders: Sequence[tree.Binder], condition: Node | None, scope: Bound) -> Bound:
         inner = dict(scope)
         for binder in binders:
             dimensions = self.members(binder.over, inner)
@@ -280,7 +306,7 @@ class _Checker:
     # Members
 
     def member(
-        self, node: Node, scope: Scope, wanted: Dimension | None = None, role: str = ""
+        self, node: Node, scope: Bound, wanted: Dimension | None = None, role: str = ""
     ) -> Dimension:
         if isinstance(node, tree.Label) and wanted:
             owners = [self.components[name] for name in wanted.sets]
@@ -306,7 +332,7 @@ class _Checker:
         return kind
 
     def arguments(
-        self, node: Node, name: str, given: Sequence[Node | None], wanted: Dimensions, scope: Scope
+        self, node: Node, name: str, given: Sequence[Node | None], wanted: Dimensions, scope: Bound
     ) -> None:
         if len(given) != len(wanted):
             self.fail(node, f"{name} has {len(wanted)} places, not {len(given)}.")
@@ -331,7 +357,7 @@ class _Checker:
 
     # Values
 
-    def numeric(self, node: Node, scope: Scope) -> str:
+    def numeric(self, node: Node, scope: Bound) -> str:
         kind = self.kind(node, scope)
         if isinstance(kind, Dimension):
             fix = "look a number up with Parameter[index], or use position(index)."
@@ -345,12 +371,12 @@ class _Checker:
     def reporting(self) -> bool:
         return isinstance(self.open[-1], parts.ReportDef)
 
-    def constant(self, node: Node, scope: Scope, role: str, fix: str = "") -> None:
+    def constant(self, node: Node, scope: Bound, role: str, fix: str = "") -> None:
         if self.numeric(node, scope) == LINEAR and not self.reporting:
             fix = fix or "keep the model linear; a @report may use any formula."
             self.fail(node, f"`{text_of(node)}` has variables, which {role} cannot have.", fix)
 
-    def condition(self, node: Node, scope: Scope) -> None:
+    def condition(self, node: Node, scope: Bound) -> None:
         if self.kind(node, scope) not in (FLAG, CONDITION):
             self.fail(
                 node,
@@ -359,7 +385,7 @@ class _Checker:
                 "or declare it with values=bool.",
             )
 
-    def comparable(self, node: Node, sides: Sequence[Node], scope: Scope) -> None:
+    def comparable(self, node: Node, sides: Sequence[Node], scope: Bound) -> None:
         first, *others = sorted(sides, key=lambda side: isinstance(side, tree.Label))
         kind = self.kind(first, scope)
         for side in others if isinstance(kind, Dimension) else sides:
@@ -368,7 +394,7 @@ class _Checker:
             else:
                 self.constant(side, scope, "a condition", "conditions test the data only.")
 
-    def reference(self, node: tree.Ref, scope: Scope) -> Kind:
+    def reference(self, node: tree.Ref, scope: Bound) -> Kind:
         signature = self.signature(node.name, node)
         component = self.components[node.name]
         if len(node.arguments) != len(component.indices):
@@ -376,7 +402,7 @@ class _Checker:
         self.arguments(node, node.name, node.arguments, signature.dimensions, scope)
         return signature.kind
 
-    def kind(self, node: Node, scope: Scope) -> Kind:
+    def kind(self, node: Node, scope: Bound) -> Kind:
         match node:
             case tree.Number():
                 return NUMBER
@@ -426,20 +452,27 @@ class _Checker:
                 if isinstance(self.kind(typed, scope), Dimension):
                     return self.member(node, scope)
                 return self.widest((then, otherwise), scope)
+            case tree.Aggregate(_, tree.Curve(argument, x, y), binders, condition):
+                inner = self.bind(binders, condition, scope)
+                for coordinate in x, y:
+                    self.constant(coordinate, inner, "a breakpoint")
+                return max(
+                    self.widest([argument], scope), self.widest([x, y], inner), key=_NUMERIC.index
+                )
             case tree.Negative() | tree.Arithmetic() | tree.Call() | tree.Aggregate():
                 return self.arithmetic(node, scope)
             case tree.Where():
                 self.fail(
                     node,
-                    "`.where` stands on a part of a formula; it must follow a whole row, or the "
-                    "whole term of a Sum.",
-                    "add brackets, as in (a <= b).where(c) or Sum((p * x).where(c) for ...); or "
-                    "write cases((c, a), otherwise=0).",
+                    "`.where` stands on a part of a formula that is not added up, so it is not "
+                    "clear what holds where its condition fails.",
+                    "write cases((c, a), otherwise=b); or add brackets, as in (a <= b).where(c) or "
+                    "Max((2 * p[i]).where(c) for ...).",
                 )
         self.logic(node, scope)
         return CONDITION
 
-    def part(self, node: tree.Part, scope: Scope) -> None:
+    def part(self, node: tree.Part, scope: Bound) -> None:
         owner = self.open[-1]
         if not self.reporting:
             self.fail(node, "only a @report may take a `.part`.", "write its terms out.")
@@ -451,10 +484,10 @@ class _Checker:
         finally:
             self.open.pop()
 
-    def widest(self, nodes: Sequence[Node], scope: Scope) -> str:
+    def widest(self, nodes: Sequence[Node], scope: Bound) -> str:
         return max([NUMBER, *(self.numeric(node, scope) for node in nodes)], key=_NUMERIC.index)
 
-    def arithmetic(self, node: Node, scope: Scope) -> str:
+    def arithmetic(self, node: Node, scope: Bound) -> str:
         operands = list(tree.children(node))
         if isinstance(node, tree.Aggregate):
             scope, operands = self.bind(node.binders, node.condition, scope), [node.body]
@@ -467,12 +500,18 @@ class _Checker:
             return max([NUMBER, *kinds], key=_NUMERIC.index)
         kind = self.widest(operands, scope)
         if kind == LINEAR and operation not in ("+", "-", "sum"):
-            role = {"/": "a divisor", "**": "a power"}.get(operation, operation)
+            role = {
+                "/": "a divisor",
+                "**": "a power",
+                "mod": "`%`",
+                "floordiv": "`//`",
+                "product": "a product",
+            }.get(operation, operation)
             for operand in operands[1:] if operation == "/" else operands:
                 self.constant(operand, scope, role)
         return kind
 
-    def logic(self, node: Node, scope: Scope) -> None:
+    def logic(self, node: Node, scope: Bound) -> None:
         match node:
             case tree.Comparison() | tree.Between():
                 self.comparable(node, list(tree.children(node)), scope)

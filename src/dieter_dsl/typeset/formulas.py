@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.subsets import Scope
-from dieter_dsl.language.tree import Node
+from dieter_dsl.language.tree import CONDITIONS, Node
 from dieter_dsl.typeset.brackets import (
     ATOM,
     LOOSE,
@@ -41,7 +41,6 @@ _FENCES = {
     "ceil": (r"\lceil ", r"\rceil "),
 }
 _FUNCTIONS = {"log": r"\ln", "exp": r"\exp", "min": r"\min", "max": r"\max"}
-CONDITIONS = (tree.Comparison, tree.Between, tree.Given, tree.Membership, tree.Logic, tree.Not)
 
 
 @dataclass(frozen=True)
@@ -71,8 +70,14 @@ class Writer:
                 return self.value(right)
             case tree.Arithmetic(operator, left, right):
                 return arithmetic(operator, self.value(left), self.value(right))
+            case tree.Call("floordiv", (left, right)):
+                return self.value(tree.Call("floor", (tree.Arithmetic("/", left, right),)))
+            case tree.Call("mod", arguments):
+                return joined(r" \bmod ", [self.value(side).at_least(POWER) for side in arguments])
             case tree.Call(function, arguments):
                 return self._call(function, [self.value(argument) for argument in arguments])
+            case tree.Aggregate(_, tree.Curve() as curve):
+                return self._curve(node, curve)
             case tree.Aggregate():
                 return self._aggregate(node)
             case tree.Choice():
@@ -158,22 +163,29 @@ class Writer:
         body = (r" \\[2ex] " if any(r"\dfrac" in row for row in rows) else r" \\ ").join(rows)
         return Tex(f"\\begin{{cases}} {body} \\end{{cases}}", LOOSE, TOWERING)
 
+    def _curve(self, node: tree.Aggregate, curve: tree.Curve) -> Tex:
+        inner = self._binding(node.binders, node.condition)
+        drawn = [*map(inner._drawn, node.binders), *inner.conditions(node.condition)]
+        points = builder(inner._members([curve.x, curve.y]), drawn)
+        return self._call("pwl", [self.value(curve.argument), points])
+
     def _aggregate(self, node: tree.Aggregate) -> Tex:
         inner = self._binding(node.binders, node.condition)
         if not node.binders:
             assert node.condition
-            return self._cases(tree.Choice(node.condition, node.body, tree.Number(0)))
+            otherwise = tree.Number(1 if node.function == "product" else 0)
+            return self._cases(tree.Choice(node.condition, node.body, otherwise))
         if node.function == "sum" and node.body == tree.Number(1) and node.condition:
             indices = tuple(tree.Index(name) for b in node.binders for name in b.indices)
             return self.value(tree.Size(tree.SetBuilder(indices, node.binders, node.condition)))
-        signs = []
+        sign, signs = "prod" if node.function == "product" else node.function, []
         for place, binder in enumerate(node.binders, 1):
             lower, upper = inner._limits(binder)
             if node.condition and place == len(node.binders):
                 # Without the word, `h ∈ H` would read as one more index to sum over.
                 test = r"\text{if } " + inner.condition(node.condition).small
                 lower = f"\\substack{{{lower} \\\\ {test}}}"
-            signs.append(f"\\{node.function}_{{{lower}}}" + (f"^{{{upper}}}" if upper else ""))
+            signs.append(f"\\{sign}_{{{lower}}}" + (f"^{{{upper}}}" if upper else ""))
         body = inner.value(node.body).as_factor()
         text = r" \; ".join(signs) + " " + body.text
         return Tex(text, PRODUCT, max(body.height, STACKED), open_ended=True)

@@ -197,6 +197,19 @@ class Nomenclature:
             yield ["A parameter is “given” where the data holds a finite value for it."]
         if tree.End in kinds:
             yield ["The words “first” and “last” denote the ends of an ordered set."]
+        if tree.Curve in kinds:
+            yield [
+                Maths(r"\mathrm{pwl}(a, P)"),
+                " is the value at ",
+                Maths("a"),
+                " of the piecewise-linear function through the points ",
+                Maths("P"),
+                ", between which ",
+                Maths("a"),
+                " must lie.",
+            ]
+        if any(getattr(node, "function", "") == "round" for node in nodes):
+            yield ["In rounding, a half goes to the even neighbour."]
         if tree.Size in kinds:
             yield ["Bars round a set count its members."]
         if tree.Shift in kinds:

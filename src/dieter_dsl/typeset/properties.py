@@ -108,7 +108,9 @@ def _table(c: parts.BaseSetDef | parts.RelationDef) -> str:
 
 
 def _base_set(c: parts.BaseSetDef) -> Iterator[tuple[str, str, object]]:
-    if c.members is None:
+    if c.size:
+        yield "formula", f"{c.name} = {{1, ..., {c.size.name}}}", c.size
+    elif c.members is None:
         source = f"column {c.key} of {_table(c)}"
         yield "source", f"read from {source}", source
     else:

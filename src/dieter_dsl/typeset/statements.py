@@ -12,7 +12,7 @@ from dieter_dsl.language.subsets import Scope
 from dieter_dsl.typeset import brackets
 from dieter_dsl.typeset.brackets import Tex, joined, related
 from dieter_dsl.typeset.escaping import maths_mode
-from dieter_dsl.typeset.formulas import CONDITIONS, Writer
+from dieter_dsl.typeset.formulas import Writer
 from dieter_dsl.typeset.layout import BEFORE_RELATION
 from dieter_dsl.typeset.symbols import symbols_of
 
@@ -65,6 +65,10 @@ def _set(c: parts.SetDef, writer: Writer) -> Tex:
         return related("=", symbol, writer.set(c.definition))
     if isinstance(c, parts.RelationDef):
         return related(r"\subseteq", symbol, domain_of(c, writer))
+    if isinstance(c, parts.BaseSetDef) and c.size:
+        return related(
+            "=", symbol, brackets.braced([Tex("1"), Tex(r"\dots"), writer.value(c.size)])
+        )
     if isinstance(c, parts.BaseSetDef) and c.members is not None:
         return related("=", symbol, labels(c.members))
     return writer.membership(tree.Named(c.name), own_indices(c))
@@ -94,7 +98,7 @@ def _body(c: Component, writer: Writer) -> Tex:
         return joined(r", \quad \text{default } ", (allowed, writer.value(c.default)))
     assert isinstance(c, parts.Formula)
     body = c.body
-    if isinstance(body, CONDITIONS):
+    if isinstance(body, tree.CONDITIONS):
         body = tree.Choice(body, tree.Number(1), tree.Number(0))
     if isinstance(c, parts.ObjectiveDef):
         symbol = Tex(f"\\text{{{'maximise' if c.maximize else 'minimise'}}} \\quad {symbol.text}")

@@ -15,4 +15,4 @@ def check_case(model: Model, options: RunOptions) -> tuple[Fault, ...]:
     model, case = prepare(model, options)
     lowering = Lowering(model, case, allow_large=options.allow_large)
     program = lowering.program()
-    return (*lowering.warnings, *expected_report_gaps(model, case, program))
+    return (*lowering.warnings, *expected_report_gaps(lowering.model, case, program))

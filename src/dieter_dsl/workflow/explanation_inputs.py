@@ -19,6 +19,7 @@ from dieter_dsl.compiler.sets import expand
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
+from dieter_dsl.language.recursion import own_uses
 from dieter_dsl.language.tree import Node
 from dieter_dsl.packing import grouped
 
@@ -65,12 +66,12 @@ class Influence:
                 component = evaluator.model.components[name]
                 if isinstance(component, parts.InputDef):
                     self._record(node, component, grid, weight)
-                else:
+                elif not own_uses(component):
                     self._descend(*enter(evaluator, node, grid), weight)
             case tree.Negative() | tree.Arithmetic("+" | "-"):
                 for sign, term in tree.signed_terms(node):
                     self._descend(term, grid, sign * weight)
-            case tree.Call("floor" | "ceil" | "trunc", (argument,)):
+            case tree.Call("floor" | "ceil" | "trunc" | "round", (argument, *_)):
                 self._descend(argument, grid, weight)
             case tree.Call("min" | "max", arguments):
                 chosen = evaluator.value(node, grid)
@@ -84,13 +85,14 @@ class Influence:
                 holds = evaluator.holds(condition, grid)
                 self._descend(then, grid, weight * holds)
                 self._descend(otherwise, grid, weight * ~holds)
-            case tree.Aggregate(function, body, binders, condition):
+            case tree.Aggregate(function, body, binders, condition) if function != "piecewise":
                 summand = body if function == "sum" else None
                 inner = expand(evaluator, grid, binders, condition, summand)
                 weight = inner.inherit(grid, weight)
                 if function != "sum" and inner.size:
-                    chosen = inner.inherit(grid, evaluator.value(node, grid))
-                    weight = weight * (evaluator.value(body, inner) == chosen)
+                    whole = inner.inherit(grid, evaluator.value(node, grid))
+                    own = evaluator.value(body, inner)
+                    weight = weight * (whole / own if function == "product" else own == whole)
                 self._descend(body, inner, weight)
 
     def _reads_data(self, node: Node) -> bool:

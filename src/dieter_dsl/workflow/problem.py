@@ -77,7 +77,7 @@ class Problem:
         program = lowering.program(lambda name: say(f"building {name}"))
         say("loading the solver")
         self._load(program)
-        self.model, self._case, self.warnings = model, case, lowering.warnings
+        self.model, self._case, self.warnings = lowering.model, case, lowering.warnings
         if self._headroom > 1 and not lowering.fits(USUAL_HEADROOM):
             self.warnings += (_short_of_memory(lowering),)
         self.build_seconds = time.perf_counter() - started
