@@ -12,8 +12,8 @@ SHOP = """
 Goods = Set(members=["NA", "007"])
 Days = Set(members=[1, 2], ordered=True)
 price = Parameter(Goods)
-x = Variable(Goods, Days, lower=0)
-X = Variable(lower=1, upper=1, integer={integer})
+x = Variable(Goods, Days, lower=0, integer={integer})
+X = Variable(lower=1, upper=1, integer=True)  # in no row, so there are still duals
 @expression(Days)
 def Revenue(d):
     return Sum(price[g] * x[g, d] for g in Goods)

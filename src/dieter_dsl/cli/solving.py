@@ -1,5 +1,6 @@
 """`dieter solve` and `dieter build`."""
 
+import warnings
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
 
 _JSON_KEYS = (
     "status", "objective", "rows", "columns", "nonzeros", "build_s", "solve_s", "solver",
-    "algorithm", "objective_parts", "warnings", "conflict", "explanation",
+    "algorithm", "objective_parts", "warnings", "conflict", "explanation", "incumbent", "bound",
+    "gap",
 )  # fmt: skip
 
 
@@ -75,15 +77,20 @@ def _save(result: "Result", out: Path) -> None:
 
 
 def _print_outcome(result: "Result", size: dict[str, int]) -> None:
-    manifest = result.manifest
+    from dieter_dsl.results.provenance import distance_to_optimum, what_ran
+
+    manifest, best = result.manifest, result.incumbent or result
     objective = "" if result.objective is None else f": objective {result.objective:,.13g}"
     print(f"{result.status.capitalize().replace('_', ' ')}{objective}")
+    if result.incumbent:
+        distance = distance_to_optimum(manifest["incumbent"])
+        print(f"Best solution so far, not proven: objective {best.objective:,.13g}, {distance}")
     print(
         f"{_sizes(size)}; built in {manifest['build_s']:.2f} s; "
-        f"{manifest['solver']} ({manifest['algorithm']}) ran for {manifest['solve_s']:.2f} s"
+        f"{what_ran(manifest)} ran for {manifest['solve_s']:.2f} s"
     )
-    if result.status == "optimal":
-        print_result(result)
+    if best.objective is not None:
+        print_result(best)
     elif result.explanation:
         print(f"\n{result.explanation}")
 
@@ -106,15 +113,19 @@ def build(
         problem = workflow.build(case, progress=say, **keywords)
         warn(problem.warnings)
         keys = [name_and_labels(row, f"--row {row}") for row in rows or ()]
+        told = [str(warning) for warning in problem.warnings]
         printed = [problem.row(name, *labels) for name, labels in keys]
         if write:
             say(f"writing {write}")
-            problem.write(write)
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                problem.write(write)
+            told += [str(warning.message) for warning in caught]
+            warn(told[len(problem.warnings) :])
     constraints = problem.constraints()
     if as_json:
         summary: dict[str, Any] = {"status": "built", "objective": None, **problem.size}
         summary |= {"build_s": round(problem.build_seconds, 4), "solve_s": None}
-        summary |= {"warnings": [str(warning) for warning in problem.warnings]}
+        summary |= {"warnings": told}
         summary |= {"constraints": constraints.to_dicts()}
         print_json(summary | ({"printed_rows": printed} if printed else {}))
         return

@@ -15,6 +15,7 @@ from dieter_dsl.pages.page import Card, Page, Part, Section
 from dieter_dsl.pages.subject import Subject
 from dieter_dsl.reporting import by_member
 from dieter_dsl.results import Result, figures
+from dieter_dsl.results.provenance import what_ran
 from dieter_dsl.results.steps import steps_note
 
 MOST_WARNINGS = 5
@@ -29,7 +30,7 @@ def result_page(result: Result, subject: Subject) -> Page:
     if note := steps_note(result):
         alerts.insert(0, note)
     tiles, sections = [], []
-    if result.status == "optimal":
+    if result.objective is not None:
         objective = result.model.objective.name
         title = figures.title_of(result.model, objective)
         title += ", weighted" if result.model.added_indices else ""
@@ -112,7 +113,8 @@ def _run(result: Result) -> list[Card]:
         "Status": result.status.replace("_", " "),
         "Objective": "none" if result.objective is None else f"{result.objective:,.12g}",
         "Size": ", ".join(f"{manifest[noun]:,} {noun}" for noun in ("rows", "columns", "nonzeros")),
-        "Solver": f"{manifest['solver']} {manifest['solver_version']} ({manifest['algorithm']})",
+        "Solver": what_ran(manifest).rstrip(","),
+        "Solver's version": manifest["solver_version"],
         "Time": f"built in {manifest['build_s']:.1f} s, solved in {manifest['solve_s']:.1f} s",
         "Solved at": manifest["created"],
         "dieter-dsl": manifest["dieter_dsl_version"],

@@ -18,7 +18,7 @@ from dieter_dsl.results import figures
 from dieter_dsl.results.plans import as_plan
 from dieter_dsl.results.steps import steps_notes
 from dieter_dsl.studies.scenarios import NAME
-from dieter_dsl.studies.study import NEAR_OPTIMAL, load_study, read_heading
+from dieter_dsl.studies.study import NEAR_OPTIMAL, load_study, read_heading, solution_of
 
 _BETWEEN_KEYS = " / "
 
@@ -31,11 +31,12 @@ def study_page(folder: Path) -> Page:
     alerts = list(read_heading(folder).get("warnings", ()))
     rows = [row | {key: _text(row[key]) for key in keys} for row in summary.to_dicts()]
     for number, (label, row) in enumerate(zip(_labels(keys, rows), rows, strict=True)):
-        result = as_plan(study.result(number)) if row["status"] == "optimal" else None
+        best, is_optimal = solution_of(study, number), row["status"] == "optimal"
+        ending = "not proven" if best else row["status"].replace("_", " ")
         runs.append(
             Run(
-                label if result else f"{label} ({row['status'].replace('_', ' ')})",
-                result,
+                label if is_optimal else f"{label} ({ending})",
+                as_plan(best) if best else None,
                 place=float(row[across]) if across else None,
                 line=_described(row, [key for key in keys if key != across]),
                 full_cost=row.get("full_cost"),
@@ -46,7 +47,10 @@ def study_page(folder: Path) -> Page:
         alerts.append(f"These runs have no optimum, and so no figures: {'; '.join(failed)}.")
     alerts += steps_notes((run.label, run.result) for run in runs if run.result)
     subject = subject_of(solved)
-    tiles = [Tile("Runs with an optimum", str(len(solved)), f"of {len(runs)}")]
+    optimal = (summary["status"] == "optimal").sum()
+    if unproven := [run.label for run in runs if run.result and run.result.incumbent]:
+        alerts.append(f"These runs show their best solution so far: {'; '.join(unproven)}.")
+    tiles = [Tile("Runs with an optimum", str(optimal), f"of {len(runs)}")]
     tiles += _extremes(runs, subject, is_pathway=kind == "pathway")
     sections = RunCharts(runs, subject, _BETWEEN_KEYS.join(keys), across).sections()
     if kind == NEAR_OPTIMAL:

@@ -9,7 +9,7 @@ from dieter_dsl.results import Result
 
 
 def subject_of(results: Sequence[Result]) -> Subject:
-    solved = [without_index(result) for result in results if result.status == "optimal"]
+    solved = [without_index(result) for result in results if result.objective is not None]
     if solved and all(is_power_system(result.model) for result in solved):
         return PowerSystem(solved)
     return Subject()

@@ -66,6 +66,7 @@ def _page_of(source: Reportable) -> Page:
             fix = "give a folder written by `dieter solve`, or by a study, with --out."
             raise DataError(Fault(str(folder), "this is neither a result nor a study.", fix))
         source = load_result(folder)
+    source = source.incumbent or source
     if (plan := as_plan(source)) is source:
         return result_page(source, subject_of([source]))
     # The charts show a near-optimal plan's own cost, and the formulation what was solved.

@@ -16,6 +16,7 @@ from dieter_dsl.errors import DataError, Fault, suggest
 from dieter_dsl.files import is_device_name, replacing
 from dieter_dsl.results import figures
 from dieter_dsl.results.arrays import write_netcdf
+from dieter_dsl.results.provenance import distance_to_optimum
 from dieter_dsl.results.result import Name, Result
 from dieter_dsl.results.steps import steps_note
 from dieter_dsl.results.tables import DUAL, REDUCED_COST, VALUE
@@ -54,11 +55,12 @@ class Exportable(Protocol):
 
 class ResultTables:
     def __init__(self, result: Result) -> None:
-        self._result = result
+        self._result = result.incumbent or result
         self.entries: dict[str, dict[str, Any]] = result.manifest["tables"]
 
     def check(self, asked: Sequence[str]) -> None:
-        if (status := self._result.status) != "optimal":
+        if self._result.objective is None:
+            status = self._result.status
             raise DataError(f"The status is {status}, so there are no values to export.")
         for name in asked:
             self._result.unit(name)
@@ -78,6 +80,8 @@ class ResultTables:
         result = self._result
         manifest = result.manifest | {"variants": ", ".join(result.manifest["variants"])}
         facts = [(key, manifest[key]) for key in _SUMMARY_KEYS]
+        if best := result.manifest.get("incumbent"):
+            facts.append(("not proven", distance_to_optimum(best)))
         facts += [*figures.settings_of(result).items(), ("steps", steps_note(result))]
         facts += [("warning", warning) for warning in result.warnings]
         rows = [

@@ -71,7 +71,7 @@ def part_titles(result: Result) -> dict[str, str]:
 def settings_of(result: Result) -> dict[str, Any]:
     """With their defaults, so that stating a default is no change."""
     settings = [c for c in result.model.all(parts.InputDef) if not c.indices]
-    if result.status == "optimal":
+    if result.objective is not None:
         return {c.name: result.value(c.name).item() for c in settings}
     defaults = {c.name: getattr(c.default, "value", None) for c in settings}
     return defaults | dict(result.manifest["settings"])

@@ -11,6 +11,7 @@ from dieter_dsl.errors import Fault
 from dieter_dsl.language import Model
 from dieter_dsl.language import components as parts
 from dieter_dsl.results.figures import needs_duals, why_no_duals
+from dieter_dsl.solvers import has_duals
 
 
 def report_gaps(evaluator: SolvedEvaluator) -> list[Fault]:
@@ -32,5 +33,5 @@ def report_gaps(evaluator: SolvedEvaluator) -> list[Fault]:
 
 def expected_report_gaps(model: Model, case: Case, program: Program) -> list[Fault]:
     """Before a solve, with every variable and dual at 1."""
-    duals = None if program.integer.any() else np.ones(program.row_count)
+    duals = np.ones(program.row_count) if has_duals(program) else None
     return report_gaps(SolvedEvaluator(model, case, program, np.ones(program.column_count), duals))

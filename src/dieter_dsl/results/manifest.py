@@ -20,9 +20,11 @@ from dieter_dsl.language.units import units_of
 from dieter_dsl.results.folder import FORMAT, FORMAT_VERSION
 from dieter_dsl.results.gaps import report_gaps
 from dieter_dsl.results.members import member_records
+from dieter_dsl.results.provenance import distance_to_optimum
 from dieter_dsl.results.result import Result
 from dieter_dsl.results.tables import SolvedTables
 from dieter_dsl.solvers import Solution, largest_violation
+from dieter_dsl.solvers.solution import MIP_GAP
 
 LARGE_VIOLATION = 1e-5
 
@@ -37,6 +39,7 @@ def result_of(
     warnings: Sequence[Fault],
     explanation: Mapping[str, Any] | None = None,
 ) -> Result:
+    best = solution.incumbent or solution
     manifest: dict[str, Any] = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -57,6 +60,9 @@ def result_of(
         "status": solution.status,
         "objective": solution.objective,
         "objective_parts": {},
+        "bound": solution.bound,
+        "gap": best.gap,
+        "incumbent": None,
         "rows": program.row_count,
         "columns": program.column_count,
         "nonzeros": program.nonzero_count,
@@ -68,10 +74,10 @@ def result_of(
         "warnings": [str(warning) for warning in warnings] + list(solution.notes),
         "tables": {},
     }
-    if solution.values is None:
+    if best.values is None:
         return Result(manifest, lambda: model, None)
-    tables = SolvedTables(model, case, program, solution)
-    violation = largest_violation(program, solution.values)
+    tables = SolvedTables(model, case, program, best)
+    violation = largest_violation(program, best.values)
     manifest["largest_violation"] = {key: _plain(v) for key, v in asdict(violation).items()}
     if violation.relative > LARGE_VIOLATION:
         manifest["warnings"].append(
@@ -80,7 +86,12 @@ def result_of(
             "`dieter build` prints."
         )
     manifest["warnings"] += map(str, report_gaps(tables.evaluator))
-    manifest["objective_parts"] = tables.evaluator.objective_parts()
+    parts_key = "incumbent_parts" if solution.incumbent else "objective_parts"
+    manifest[parts_key] = tables.evaluator.objective_parts()
+    if solution.incumbent or (best.gap or 0) > 2 * MIP_GAP:
+        manifest["incumbent"] = {"objective": best.objective, "bound": best.bound, "gap": best.gap}
+        distance = distance_to_optimum(manifest["incumbent"])
+        manifest["warnings"].append(f"This solution is not proven to be the best: {distance}.")
     if model.added_indices:
         manifest["members"] = list(member_records(tables.evaluator))
     manifest["tables"] = _index(model, has_duals=solution.duals is not None)

@@ -58,9 +58,30 @@ class Result:
 
     @property
     def objective(self) -> float | None:
-        """None unless the status is optimal."""
+        """None unless the status is optimal, or this is an `incumbent`."""
         objective: float | None = self.manifest["objective"]
         return objective
+
+    @cached_property
+    def incumbent(self) -> Result | None:
+        """With integer variables, the best solution so far, if it is not proven to be the best.
+
+        It has an objective and tables, and keeps the status of the solve. The manifest's
+        `incumbent` gives its `objective`, the `bound` that no solution can beat, and their `gap`.
+
+        >>> from dieter_dsl import solve
+        >>> result = solve("transport", "transport", time_limit=60)
+        >>> best = result.incumbent or result
+        >>> round(best.objective, 3)
+        153.675
+        """
+        if not (best := self.manifest.get("incumbent")):
+            return None
+        if self.objective is not None:
+            return self
+        assert self._table is not None
+        own = {"objective": best["objective"], "objective_parts": self.manifest["incumbent_parts"]}
+        return Result(self.manifest | own, self._model, self._table.__wrapped__)
 
     @property
     def objective_parts(self) -> dict[str, float]:
@@ -247,8 +268,10 @@ class Result:
 
     def _entry(self, name: Name) -> dict[str, Any]:
         name = str(name)  # a declaration stands for its name
-        if self.status != "optimal":
+        if self.objective is None:
             what = f"The status is {self.status}, so there are no values or duals."
+            if self.incumbent:
+                what += " The best solution so far is in .incumbent."
             raise SolverError(f"{what}\n{self.explanation}".strip())
         tables: dict[str, dict[str, Any]] = self.manifest["tables"]
         if name in tables:

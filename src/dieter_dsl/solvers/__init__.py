@@ -1,6 +1,6 @@
 """From a compiled program to a status, values and duals."""
 
-from dieter_dsl.solvers.base import Solver
+from dieter_dsl.solvers.base import Solver, has_duals
 from dieter_dsl.solvers.files import write
 from dieter_dsl.solvers.proofs.violation import Violation, largest_violation
 from dieter_dsl.solvers.registry import DEFAULT_SOLVER, SOLVERS, load, prepare
@@ -15,6 +15,7 @@ __all__ = [
     "Solution",
     "Solver",
     "Violation",
+    "has_duals",
     "largest_violation",
     "load",
     "prepare",

@@ -125,6 +125,10 @@ def is_duration(seconds: float) -> bool:
         return False
 
 
+def has_duals(program: Program) -> bool:
+    return not _as_solved(program).integer.any()
+
+
 def _as_solved(program: Program) -> Program:
     """An integer column that is fixed, or in no row, needs only whole bounds to end up whole."""
     if not program.integer.any():

@@ -102,6 +102,7 @@ class Comparison:
 def compare(a: Result | str | os.PathLike[str], b: Result | str | os.PathLike[str]) -> Comparison:
     """How the model and the inputs differ from result `a` to result `b`, and the effect."""
     first, second = (r if isinstance(r, Result) else load_result(r) for r in (a, b))
+    first, second = first.incumbent or first, second.incumbent or second
     name_a, name_b = (figures.name_of(r) if isinstance(r, Result) else str(Path(r)) for r in (a, b))
     notes = []
     old, new = first.model.components.keys(), second.model.components.keys()
@@ -109,7 +110,7 @@ def compare(a: Result | str | os.PathLike[str], b: Result | str | os.PathLike[st
     if not are_related:
         notes.append("These are results of different models, so their figures are not compared.")
     for side, result in ("A", first), ("B", second):
-        if result.status != "optimal":
+        if result.objective is None:
             status = result.status.replace("_", " ")
             notes.append(f"{side} has no optimum ({status}), so there are no figures to compare.")
     effects = {} if notes else {e.name: e for e in _effects(first, second, notes)}
@@ -216,7 +217,7 @@ def _changed_inputs(a: Result, b: Result) -> Iterator[str]:
             yield f"{name}: {exact(settings[0].get(name))} → {exact(settings[1].get(name))}"
     if a.manifest["input_hash"] == b.manifest["input_hash"]:
         return
-    if not a.status == b.status == "optimal":
+    if a.objective is None or b.objective is None:
         yield "The data may differ too: a result without an optimum keeps no tables to tell by."
         return
     for name in (name for name, c in inputs.items() if c.indices or name in by_member):

@@ -178,6 +178,10 @@ class Directory:
         run.status, run.objective, run.is_stored = result.status, result.objective, True
         if own := result.manifest.get(plans.KEY):
             run.figures["cost"] = own["value"]
+        if best := result.manifest.get("incumbent"):
+            found = {"incumbent": best["objective"], "bound": best["bound"], "gap": best["gap"]}
+            taken = {key for other in self.runs for key in other.keys}
+            run.figures |= {f"{name}_" if name in taken else name: v for name, v in found.items()}
         if result.status == "optimal":
             self.warnings |= dict.fromkeys(result.warnings)
         else:
@@ -197,7 +201,7 @@ class Directory:
                 *(pl.Series(key, [run.keys.get(key) for run in self.runs]) for key in keys),
                 pl.Series("status", [run.status for run in self.runs]),
                 pl.Series("objective", [run.objective for run in self.runs], pl.Float64),
-                *(pl.Series(f, [run.figures[f] for run in self.runs], pl.Float64) for f in figures),
+                *(pl.Series(f, [r.figures.get(f) for r in self.runs], pl.Float64) for f in figures),
                 *(pl.Series(name, column, pl.String) for name, column in texts),
             ]
         )

@@ -13,7 +13,7 @@ import polars as pl
 from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.results import Result, arrays, load_result
 from dieter_dsl.results.export import ResultTables, write_tables
-from dieter_dsl.studies.study import Study, is_study, load_study, optimal_runs, stacked, with_keys
+from dieter_dsl.studies.study import Study, is_study, load_study, solved_runs, stacked, with_keys
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -51,7 +51,7 @@ class StudyTables:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        self._runs = [(keys, ResultTables(result)) for keys, result in optimal_runs(study)]
+        self._runs = [(keys, ResultTables(result)) for keys, result in solved_runs(study)]
         self.entries: dict[str, dict[str, Any]] = {}
         self.left_out: list[str] = []
         if not self._runs:

@@ -17,6 +17,7 @@ from dieter_dsl.forking import refuse_if_forked
 from dieter_dsl.results import Result, figures, is_result, load_result
 from dieter_dsl.results.result import Name
 from dieter_dsl.results.tables import DUAL, REDUCED_COST, VALUE
+from dieter_dsl.solvers.solution import LIMITS
 from dieter_dsl.studies.scenarios import NAME
 
 if TYPE_CHECKING:
@@ -75,8 +76,9 @@ class Study:
     def value(self, name: Name, *, pandas: bool = False) -> pl.DataFrame | pd.Series[Any]:
         """`Result.value` of every run as one frame, with the summary's keys in front.
 
-        Runs whose model has no `name` are left out; so are those without an optimum, with a
-        warning. With `pandas=True` it is a pandas Series, indexed by the keys and the labels.
+        Runs whose model has no `name` are left out; so are those without a solution, with a
+        warning. A run that a limit stopped gives its `incumbent`, also with a warning.
+        With `pandas=True` it is a pandas Series, indexed by the keys and the labels.
 
         >>> from dieter_dsl import sweep
         >>> study = sweep("transport", "transport", grid={"Freight": [1, 2]}, out="rates", jobs=1)
@@ -120,9 +122,14 @@ class Study:
         self, name: str, read: Callable[[Result, str], pl.DataFrame], pandas: bool
     ) -> pl.DataFrame | pd.Series[Any]:
         frame = stacked(self, name, read)
-        if failed := (self.summary["status"] != "optimal").sum():
-            left_out = f"{failed} of {len(self.summary)} runs have no optimum, and are left out."
-            warnings.warn(left_out, stacklevel=3)
+        others = (self.summary["status"] != "optimal").arg_true()
+        unproven = sum(solution_of(self, row) is not None for row in others)
+        for count, what in (
+            (len(others) - unproven, "have no optimum, and are left out"),
+            (unproven, "give their best solution so far, which is not proven"),
+        ):
+            if count:
+                warnings.warn(f"{count} of {len(self.summary)} runs {what}.", stacklevel=3)
         if not pandas:
             return frame
         import pandas as pd
@@ -139,16 +146,25 @@ class _NoSuchRun(DataError, IndexError):
     pass
 
 
-def optimal_runs(study: Study) -> Iterator[tuple[pl.DataFrame, Result]]:
+def solution_of(study: Study, row: int) -> Result | None:
+    """A run's optimum, or else its best solution so far."""
+    run = study.summary.row(row, named=True)
+    if run["status"] == "optimal":
+        return study.result(row)
+    return study.result(row).incumbent if run["status"] in LIMITS and run["folder"] else None
+
+
+def solved_runs(study: Study) -> Iterator[tuple[pl.DataFrame, Result]]:
     """Each one's result, with its keys and settings as a frame of one row."""
     labels = study.summary[:, : study.summary.columns.index("status")]
-    for row in (study.summary["status"] == "optimal").arg_true():
-        yield labels[row], study.result(row)
+    for row in range(len(labels)):
+        if result := solution_of(study, row):
+            yield labels[row], result
 
 
 def stacked(study: Study, name: str, read: Callable[[Result, str], pl.DataFrame]) -> pl.DataFrame:
-    """What `read` gives for each optimal run that has a table `name`."""
-    runs = list(optimal_runs(study))
+    """What `read` gives for each solved run that has a table `name`."""
+    runs = list(solved_runs(study))
     if not runs:
         what = "no run has an optimum, so there are no values."
         raise DataError(Fault(str(study.folder), what, "see the summary's column `message`."))

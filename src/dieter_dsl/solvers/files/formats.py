@@ -58,11 +58,11 @@ def lp_text(listing: Listing) -> Iterator[str]:
 def _sums(matrix: Any, rows: pl.DataFrame, column_names: pl.Series) -> Iterator[str]:
     sign = pl.when(value < 0).then(pl.lit("-")).otherwise(pl.lit("+"))
     start = pl.when(place == 0).then(pl.format(" {}:", name))
-    start = start.when(place % _TERMS_PER_LINE == 0).then(pl.lit("\n  "))
+    wrap = pl.when((place > 0) & (place % _TERMS_PER_LINE == 0)).then(pl.lit("\n  "))
     term = pl.format(" {} {} {}", sign, value.abs(), "other")
     end = pl.when(is_last).then(pl.col("end") + "\n")
     for entries in _entries(matrix, rows, column_names):
-        yield _joined(entries, start, term, end)
+        yield _joined(entries, start, wrap, term, end)
 
 
 def mps_text(listing: Listing) -> Iterator[str]:
@@ -96,10 +96,18 @@ def mps_text(listing: Listing) -> Iterator[str]:
 
 def _mps_bounds() -> pl.Expr:
     """Readers guess what is left out for an integer column, or beside a negative upper bound."""
-    below = pl.when(lower.is_infinite()).then(pl.format(" MI BOUND {}", name))
-    below = below.when((lower != 0) | (upper < 0)).then(pl.format(" LO BOUND {} {}", name, lower))
-    above = pl.when(upper.is_finite()).then(pl.format(" UP BOUND {} {}", name, upper))
-    above = above.when(integer).then(pl.format(" PL BOUND {}", name))
+    below = (
+        pl.when(lower.is_infinite())
+        .then(pl.format(" MI BOUND {}", name))
+        .when((lower != 0) | (upper < 0))
+        .then(pl.format(" LO BOUND {} {}", name, lower))
+    )
+    above = (
+        pl.when(upper.is_finite())
+        .then(pl.format(" UP BOUND {} {}", name, upper))
+        .when(integer)
+        .then(pl.format(" PL BOUND {}", name))
+    )
     return (
         pl.when(lower == upper)
         .then(pl.format(" FX BOUND {} {}", name, lower))
