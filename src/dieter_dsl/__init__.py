@@ -21,8 +21,8 @@ __version__ = "0.2.0"
 __all__ = [
     "Count", "Max", "Min", "Model", "Parameter", "Product", "Set", "Sum", "Variable", "add_index",
     "add_to", "between", "carry", "cases", "ceil", "check", "constraint", "cyclic", "drop", "dual",
-    "exp", "expression", "floor", "given", "load_model", "log", "maximize", "minimize", "parameter",
-    "piecewise", "position", "report", "size", "sqrt", "subset", "trunc",
+    "exp", "expression", "floor", "given", "load_model", "log", "maximize", "minimize", "original",
+    "parameter", "piecewise", "position", "report", "size", "sqrt", "subset", "trunc",
 ]  # fmt: skip
 
 display.typesetter = lambda: importlib.import_module("dieter_dsl.typeset.notebook")

@@ -45,6 +45,19 @@ class Value:
         other = value(other)
         return BAD if other.bad or not other.constant else self * (1 / other.constant)
 
+    def __mod__(self, other):
+        return self.combined(operator.mod, value(other))
+
+    def __floordiv__(self, other):
+        return self.combined(operator.floordiv, value(other))
+
+    def combined(self, operation, other):
+        is_bad = self.bad or other.bad or not other.constant
+        return BAD if is_bad else Value(operation(self.constant, other.constant))
+
+    def __round__(self):
+        return BAD if self.bad else Value(round(self.constant))
+
     def compare(self, sense, other):
         other = value(other)
         return Relation(self - other, sense)
@@ -212,6 +225,10 @@ def Sum(terms):
     return sum(terms, Value())
 
 
+def Product(factors):
+    return math.prod(factors, start=Value(1.0))
+
+
 def Max(*values):
     values = [value(v) for v in values]
     return BAD if any(v.bad for v in values) else Value(max(v.constant for v in values))
@@ -248,6 +265,9 @@ def subset(*sets):
 
 def expression(*sets):
     return lambda body: Table(sets, body)
+
+
+parameter = expression
 
 
 def constraint(*sets, where=None):

@@ -49,6 +49,12 @@ Used = Set(j for i, j in IJ)
 @expression(J, T)
 def flow(j, t):
     return Sum(q[i, j] * x[i, j, t] for i in IJ[:, j]) + s[j, t]
+@parameter(J, T)
+def grown(j, t):
+    return s[j, t] + Sum(grown[k, t - 1].where(t != T.first) for k in J) % 5
+@expression(J, T)
+def stock(j, t):
+    return z[t, j] + 1 + s[j, t] * stock[j, t + 1].where(t != T.last)
 """
 SETS = {
     "I": "I", "J": "J", "T": "T", "Later": "T", "Used": "J",
@@ -115,7 +121,9 @@ class Writer:
             scope,
             [
                 "size(T)", "p[{I}]", "sqrt(p[{I}])", "s[{J}, {T}]", "size(IJ[{I}, :])",
-                "s[{J}, cyclic({T} + 2)]", "position({T})",
+                "s[{J}, cyclic({T} + 2)]", "position({T})", "grown[{J}, {T}]",
+                "round(p[{I}] / 2)", "s[{J}, {T}] // (p[{I}] + 1)",
+                "Product(q[{I}, k] for k in IJ[{I}, :])",
                 "cases((IJ.has({I}, {J}), q[{I}, {J}]), otherwise=0)",
             ],
         )  # fmt: skip
@@ -132,7 +140,9 @@ class Writer:
                 scope,
                 [
                     "Sum(y[k] for k in I)", "y[{I}]", "z[{T}, {J}]", "z[T.last, {J}]",
-                    "flow[{J}, {T}]", "flow[{J}, T.first]", "z[cyclic({T} - lag[{I}]), {J}]",
+                    "flow[{J}, {T}]", "flow[{J}, T.first]", "stock[{J}, {T}]",
+                    "y[{I}] + x[{I}, {J}, {T}].where(IJ.has({I}, {J}))",
+                    "z[cyclic({T} - lag[{I}]), {J}]",
                     "cases((IJ.has({I}, {J}), x[{I}, {J}, {T}]), otherwise=1)",
                     "cases((Later.has({T}), z[{T} - 1, {J}]), otherwise=0)",
                     *(risky if self.random.random() < 0.2 else ()),

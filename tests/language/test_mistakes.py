@@ -179,9 +179,9 @@ def test_the_mistakes_of_several_components_are_told_together(tmp_path):
         model_of(tmp_path, PRELUDE + rows)
 
 
-def test_a_model_needs_an_objective(tmp_path):
-    with pytest.raises(ModelError, match="no objective"):
-        model_of(tmp_path, "x = Variable()")
+def test_a_model_needs_something_to_solve_for(tmp_path):
+    with pytest.raises(ModelError, match="no objective and no variables"):
+        model_of(tmp_path, "p = Parameter()")
 
 
 def test_a_row_may_have_a_local_name_if_it_is_used(tmp_path):

@@ -138,3 +138,21 @@ def test_python_s_own_comparisons_are_no_rows(tmp_path):
     hidden = "@constraint\ndef Row():\n    e = 2 * x\n    low = e >= 1\n    return e <= 2"
     with pytest.raises(ModelError, match="thrown away"):
         model_of(tmp_path, REBINDING + hidden)
+
+
+@pytest.mark.parametrize(
+    ("cell", "said"),
+    [
+        ("p = {'a': 7}", "assigning to p"),
+        ("Limit = x <= 0.5", "constrains nothing"),
+        ("@constraint\ndef Row():\n    return x <= 0.5\nrows = [Row]\ndel Row", "only inside rows"),
+    ],
+)
+def test_what_a_notebook_may_have_meant_for_the_model_is_warned_of(cell, said):
+    (warning,) = dieter_dsl.solve(model=notebook(REBINDING, cell)).warnings
+    assert said in str(warning)
+
+
+def test_a_list_is_warned_of_a_value_that_the_notebook_assigned():
+    (warning,) = notebook(REBINDING, "p = 7\nmodel = load_model([Gain])")["model"].warnings
+    assert "assigning to p" in warning.what

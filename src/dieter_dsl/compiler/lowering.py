@@ -91,7 +91,7 @@ class Lowering:
 
     @property
     def warnings(self) -> tuple[Fault, ...]:
-        return tuple(dict.fromkeys(self.evaluator.faults.warnings))
+        return tuple(dict.fromkeys([*self.model.warnings, *self.evaluator.faults.warnings]))
 
     def _bounds(self, variable: parts.VariableDef) -> tuple[Array, Array]:
         evaluator = self.evaluator

@@ -86,7 +86,7 @@ class SolvedEvaluator(Evaluator):
         A very large table that is mostly 0 lacks the tuples at which it must be.
         """
         self.faults.errors, self.faults.explained, self._undecided = [], set(), False
-        sets = dict(self._sets)
+        sets, self._tabulations = dict(self._sets), {}  # a kept value would not tell its faults
         itself = tree.Ref(component.name, tuple(map(tree.Index, component.indices)))
         grid = domain_grid(self, component, body=None if is_member(self.model, itself) else itself)
         codes = tuple(grid[index] for index in component.indices)
@@ -123,7 +123,7 @@ class SolvedEvaluator(Evaluator):
             inner = [c.name for c in used if isinstance(c, parts.ExpressionDef)]
             parameters = [c for c in used if c.noun == "parameter"]
             weights = [c for c in parameters if not c.indices or c in model.with_role("weight")]
-            if inner and len(inner) + len(weights) == len(used):
+            if inner and formula.name not in inner and len(inner) + len(weights) == len(used):
                 totals[formula.name] = inner
         return totals
 

@@ -34,12 +34,13 @@ from dieter_dsl.language.named_formulas import (
     parameter,
     report,
 )
+from dieter_dsl.language.originals import original
 from dieter_dsl.language.relations import check, constraint, subset
 from dieter_dsl.language.sets import Set
 
 __all__ = [
     "Count", "Max", "Min", "Model", "Parameter", "Product", "Set", "Sum", "Variable", "add_index",
     "add_to", "between", "carry", "cases", "ceil", "check", "constraint", "cyclic", "drop", "dual",
-    "exp", "expression", "floor", "given", "load_model", "log", "maximize", "minimize", "parameter",
-    "piecewise", "position", "report", "size", "sqrt", "subset", "trunc",
+    "exp", "expression", "floor", "given", "load_model", "log", "maximize", "minimize", "original",
+    "parameter", "piecewise", "position", "report", "size", "sqrt", "subset", "trunc",
 ]  # fmt: skip

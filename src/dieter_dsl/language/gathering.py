@@ -217,4 +217,4 @@ def _is_lost(node: tree.Node, components: Sequence[Component]) -> bool:
     row = node.body if isinstance(node, tree.Where) else node
     if not isinstance(row, tree.Comparison | tree.Between):
         return False
-    return all(part.at != row.at for c in components for part in tree.walk(c))
+    return not any(part.at is row.at or part == row for c in components for part in tree.walk(c))

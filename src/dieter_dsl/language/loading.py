@@ -20,6 +20,7 @@ from dieter_dsl.errors import Fault, ModelError, suggest
 from dieter_dsl.language import gathering
 from dieter_dsl.language.components import Component, Instruction, Section, Variant
 from dieter_dsl.language.declarations import handle_of
+from dieter_dsl.language.doubts import doubts_about
 from dieter_dsl.language.front_matter import exclusions_of, refuse_excluded
 from dieter_dsl.language.gathering import Declarations
 from dieter_dsl.language.handles import Declared
@@ -64,7 +65,7 @@ def load_model(
     >>> "CarbonBudget" in model
     True
     """
-    remarks: list[Fault] = []
+    given, remarks = model, list[Fault]()
     if isinstance(model, str | os.PathLike):
         model = assemble(*_run(_find(model, "model", shipped_models()), Recording(), remarks))
     elif not isinstance(model, Model):
@@ -88,7 +89,14 @@ def load_model(
         what = f"two variants are named {twice}."
         raise ModelError(Fault("", what, "give each once, or rename one file."))
     refuse_excluded([*model.variants, *loaded])
-    return vary(model, loaded) if loaded else model
+    if model is given and not loaded:
+        return model
+    outdated = list(doubts_about(model.as_written)) if model.warnings else []
+    remarks[:0] = [warning for warning in model.warnings if warning not in outdated]
+    model = vary(model, loaded) if loaded else model
+    return replace(
+        model, warnings=tuple(dict.fromkeys([*remarks, *doubts_about(model.as_written)]))
+    )
 
 
 def _load_variants(model: Model, sources: Sequence[Any], remarks: list[Fault]) -> list[Variant]:

@@ -12,6 +12,8 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language import indexing, optional, tree
 from dieter_dsl.language.components import Component, Dimension, Section, Variant
 from dieter_dsl.language.declarations import handle_of
+from dieter_dsl.language.index_names import free_name
+from dieter_dsl.language.originals import original_in
 from dieter_dsl.language.tracing import notebook
 from dieter_dsl.language.validation import LINEAR, Signature, validate
 
@@ -20,7 +22,19 @@ Part = TypeVar("Part", bound=Component)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """Declarations only: it holds no data and knows no solver. Make one with `load_model`."""
+    """Declarations only: it holds no data and knows no solver. Make one with `load_model`.
+
+    `model["G"]` gives a component, to look at or to write a variant with, and `"G" in model` asks
+    for one. Its `warnings` say what in it may not be meant. A notebook shows it as maths.
+
+    >>> from dieter_dsl import load_model
+    >>> model = load_model("transport")
+    >>> model
+    transport: 2 sets, 4 parameters, 1 variable, 2 constraints
+    >>> model["Ship"]
+    variable Ship[i, j] over Plants × Markets, >= 0  [cases]
+        Shipment
+    """
 
     heading: Section
     sections: tuple[Section, ...]
@@ -31,6 +45,7 @@ class Model:
     """The model before its variants."""
     unindexed: Model | None = None
     """If a variant adds an index, the model without it. It tells names and sets, not meanings."""
+    warnings: tuple[Fault, ...] = ()
 
     @property
     def as_written(self) -> Model:
@@ -85,8 +100,9 @@ class Model:
 
     def __repr__(self) -> str:
         counts = Counter(c.noun for c in self.components.values() if c.noun != "objective")
-        sizes = ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
-        return f"{' + '.join([self.name, *(v.name for v in self.variants)])}: {sizes}"
+        sizes = ", ".join(f"{n} {noun}" if n == 1 else f"{n} {noun}s" for noun, n in counts.items())
+        title = f"{' + '.join([self.name, *(v.name for v in self.variants)])}: {sizes}"
+        return "\n".join([title, *(f"Warning: {warning}" for warning in self.warnings)])
 
     def _repr_html_(self) -> str:
         return str(notebook().model_html(self))
@@ -102,7 +118,7 @@ def assemble(
         if isinstance(c, parts.AddedIndex):
             fix = "move it, with its set, to a file of its own, and give that with --variant."
             faults.append(c.at.fault("only a variant can add an index.", fix))
-        elif isinstance(c, parts.Drop) or c.replaces:
+        elif isinstance(c, parts.Drop) or c.replaces or c.original_of:
             fix = "edit the declaration itself, or give this file with --variant."
             faults.append(c.at.fault("only a variant can drop or replace a component.", fix))
         elif c.name in components:
@@ -116,13 +132,17 @@ def assemble(
 def vary(model: Model, variants: Sequence[Variant]) -> Model:
     """A new model. Only the order of added rows and columns depends on the variants' order."""
     base, variants = model.base or model, (*model.variants, *variants)
-    components = {name: _without_added_terms(c, base) for name, c in base.components.items()}
+    declared = (c for c in base.components.values() if not getattr(c, "implied", False))
+    components = {c.name: _without_added_terms(c, base) for c in declared}
     changed_by: dict[str, tuple[Variant, tree.Location]] = {}
     dropped: dict[str, str] = {}
     faults = []
     changes = [(v, c) for v in variants for c in v.changes if not isinstance(c, parts.AddedIndex)]
+    asked = {c.name: (v, c) for v, c in changes if isinstance(c, Component) and c.original_of}
+    changes = [(v, c) for v, c in changes if not getattr(c, "original_of", None)]
     added = {c.name for _, c in changes if isinstance(c, Component) and not c.replaces}
     components = optional.without_namesakes(base.sections, components, added)
+    before = dict(components)
     # Additions go first, so that one variant can replace or drop what another one adds.
     for variant, change in sorted(changes, key=lambda pair: _alters(pair[1])):
         for name in change.names if isinstance(change, parts.Drop) else (change.name,):
@@ -137,18 +157,23 @@ def vary(model: Model, variants: Sequence[Variant]) -> Model:
                 dropped[name] = f"{variant.name} drops it at {change.at}"
             else:
                 components[name] = _placed(change, components.get(name), variant)
+                before.setdefault(name, components[name])
     if faults:
         raise ModelError(*faults)
     kept = {name: c for name, c in components.items() if name not in dropped}
+    for name, (variant, c) in asked.items():
+        kept[name] = _placed(original_in(c, before, kept), None, variant)
+    originals = {c.original_of for _, c in asked.values()}
     kept = optional.without_misfits(base.sections, kept)
     for c in kept.values() if dropped else ():
         target = {c.adds_to: c.at} if isinstance(c, parts.ExpressionDef) and c.adds_to else {}
-        for name, at in (c.uses() | target).items():
+        for name, at in (c.uses() | ({} if originals & {*target} else target)).items():
             if name in dropped:
                 fix = f"drop or replace {c.name} too, or keep {name}."
                 faults.append(at.fault(f"{c.name} still uses {name}, but {dropped[name]}.", fix))
     sections = (*base.sections, *(variant.section for variant in variants))
-    return _finish(Model(base.heading, sections, kept, {}, variants, base), faults)
+    varied = Model(base.heading, sections, kept, {}, variants, base, warnings=model.warnings)
+    return _finish(varied, faults)
 
 
 def _alters(change: Component | parts.Drop) -> bool:
@@ -226,8 +251,12 @@ def _without_added_terms(c: Component, model: Model) -> Component:
 def _finish(model: Model, faults: list[Fault]) -> Model:
     components = dict(model.components)
     targets = {term.adds_to for term in model.all(parts.ExpressionDef)}
-    for name, whole in (item for item in model.components.items() if item[0] in targets):
-        for term in _added_terms(model.components, name):
+    for name, whole in model.components.items():
+        target = whole.original_of or name
+        # A replacement that is made of its original has the terms through that.
+        if target not in targets or _builds_on_original(model, name):
+            continue
+        for term in _added_terms(model.components, target):
             if not isinstance(whole, parts.ExpressionDef | parts.ObjectiveDef):
                 faults.append(term.at.fault(f"{name} is no longer an expression to add to."))
                 break
@@ -235,9 +264,16 @@ def _finish(model: Model, faults: list[Fault]) -> Model:
             whole = replace(whole, body=tree.Arithmetic("+", whole.body, ref, at=term.at))
             components[name] = whole
     objectives = model.all(parts.ObjectiveDef)
-    if not objectives and not faults:
-        fix = "declare one with @minimize or @maximize."
-        faults.append(Fault(model.name, "the model has no objective.", fix))
+    if not objectives and not faults and not model.all(parts.VariableDef):
+        fix = "declare some with Variable(...), and an objective with @minimize or @maximize."
+        faults.append(Fault(model.name, "the model has no objective and no variables.", fix))
+    elif not objectives:
+        name = free_name("NoObjective", components)
+        doc = "There is none: any point that meets the constraints will do."
+        section = model.sections[0].name
+        components[name] = parts.ObjectiveDef(
+            name=name, body=tree.Number(0), implied=True, doc=doc, section=section
+        )
     for extra in objectives[1:]:
         what = f"{extra.name} is a second objective, beside {objectives[0].name}."
         faults.append(extra.at.fault(what, "make one an @expression, or drop it in the variant."))
@@ -245,6 +281,17 @@ def _finish(model: Model, faults: list[Fault]) -> Model:
         raise ModelError(*faults)
     indices = indexing.added_indices(model.variants)
     return _indexed(model, components, indices) if indices else _checked(model, components)
+
+
+def _builds_on_original(model: Model, name: str) -> bool:
+    reached, pending = set[str](), [name]
+    while pending:
+        if (c := model.components.get(pending.pop())) and c.name not in reached:
+            if c.original_of == name:
+                return True
+            reached.add(c.name)
+            pending += c.uses()
+    return False
 
 
 def _checked(model: Model, components: Mapping[str, Component]) -> Model:
@@ -261,5 +308,10 @@ def _indexed(
     written = _checked(model, indexing.without_written_members(components))
     # An objective that a variant has made an expression is still the total over the members.
     totals = [c.name for m in (model, model.base or model) for c in m.all(parts.ObjectiveDef)]
+    totals += [
+        c.name
+        for c in components.values()
+        if c.original_of in totals and not _builds_on_original(model, c.original_of or "")
+    ]
     indexed = indexing.with_indices(components, written.signatures, indices, totals)
     return _checked(replace(model, unindexed=written), indexed)

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from dieter_dsl.errors import Fault
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.language.components import Component
 from dieter_dsl.language.loading import FilePath
@@ -99,6 +100,12 @@ class Diff:
     changed: tuple[Change, ...]
     indexed: tuple[Change, ...] = ()
 
+    @property
+    def warnings(self) -> tuple[Fault, ...]:
+        """Those of the new model that the old one does not have."""
+        known = {warning.what for warning in self.old.warnings}
+        return tuple(warning for warning in self.new.warnings if warning.what not in known)
+
     def __bool__(self) -> bool:
         return bool(self.added or self.removed or self.changed or self.indexed)
 
@@ -111,8 +118,10 @@ class Diff:
     def document(self, format: str = "latex", *, fragment: bool = False) -> str:
         """As "text", "latex", "markdown" or "html"."""
         if format == "text":
-            return "\n".join(self._lines()) + "\n"
-        return output.render(self._title(), self._elements(), format, fragment)
+            warnings = (f"\nWarning: {warning}" for warning in self.warnings)
+            return "\n".join([*self._lines(), *warnings]) + "\n"
+        notes = (elements.Paragraph([f"Warning: {warning.what}"]) for warning in self.warnings)
+        return output.render(self._title(), [*notes, *self._elements()], format, fragment)
 
     def write(self, path: FilePath, format: str | None = None, *, fragment: bool = False) -> Path:
         """The format, which may be "pdf", defaults to the suffix's."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dieter_dsl.language import Model
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.components import Component, Variant
+from dieter_dsl.language.doubts import following_replacements
 from dieter_dsl.language.units import units_of
 from dieter_dsl.typeset.added_indices import holders, index_line
 from dieter_dsl.typeset.elements import (
@@ -109,7 +110,8 @@ class Paper:
         yield Heading(f"Variant {variant.name}")
         yield from paragraphs(f"{sentence(variant.section.title)} {variant.section.doc}")
         own = [c for c in self.model.components.values() if c.variant == variant.name]
-        targets = dict.fromkeys(filter(None, (getattr(c, "adds_to", None) for c in own)))
+        wholes = (getattr(c, "adds_to", None) or "" for c in own)
+        targets = dict.fromkeys(name for name in wholes if name in self.model)
         drops = [n for c in variant.changes if isinstance(c, parts.Drop) for n in c.names]
         done: dict[str, list[Line]] = {
             "changes": [self._cited(c) for c in own if c.name in base],
@@ -119,6 +121,12 @@ class Paper:
         }
         sentences = [[f"It {verb} ", *series(items), ". "] for verb, items in done.items() if items]
         yield Paragraph([span for line in sentences for span in line])
+        for user, new in following_replacements(self.model.as_written):
+            if new.variant == variant.name:
+                uses = [Code(user.name), " uses the new ", Code(new.name)]
+                yield Paragraph(
+                    ["Warning: ", *uses, ", and not the one that this variant replaces."]
+                )
         added = {c.over for c in variant.changes if isinstance(c, parts.AddedIndex)}
         for index in (index for index in self.model.added_indices if index.over in added):
             gained = holders(self.model, index)
