@@ -281,8 +281,7 @@ WARNINGS = {
 
 
 def check(folder):
-    """What `dieter check` does, without loading the model each time. Returns the warnings."""
-    """But for those of what has no effect in so small a case, such as a price of no CO2."""
+    """The warnings of `dieter check`, but for those of data that so small a case leaves idle."""
     warnings = check_case(dieter_model(), RunOptions(folder))
     return tuple(w for w in warnings if "no effect on any" not in w.what)
 

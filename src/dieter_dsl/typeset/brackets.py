@@ -38,7 +38,9 @@ class Tex:
 
     def fenced(self, left: str = "(", right: str = ")") -> Tex:
         opening, closing = _SIZES[self.height]
-        inner = flat(self.text) if self.height == TOWERING else f"{OPEN}{self.text}{CLOSE}"
+        inner = f"{OPEN}{self.text}{CLOSE}"
+        if self.height == TOWERING:
+            opening, closing = layout.HOLD + opening, layout.RELEASE + closing
         return Tex(f"{opening}{left}{inner}{closing}{right}".strip(), ATOM, self.height)
 
     def as_factor(self) -> Tex:
@@ -68,6 +70,13 @@ def unbroken(tex: Tex) -> Tex:
 
 def braced(items: Sequence[Tex]) -> Tex:
     return joined(f", {BEFORE_TERM}", items or [Tex("")]).fenced(*_BRACES)
+
+
+def cases(branches: Sequence[tuple[Tex, Tex]], otherwise: Tex) -> Tex:
+    """Each branch is a value and its condition."""
+    rows = [f"{value.text}{layout.TEST}\\text{{if }} {test.text}" for value, test in branches]
+    rows.append(f"{otherwise.text}{layout.TEST}\\text{{otherwise}}")
+    return Tex(layout.CASES + layout.NEXT_CASE.join(rows) + layout.END_CASES, LOOSE, TOWERING)
 
 
 def number(value: float) -> Tex:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,16 +11,15 @@ from dieter_dsl.language.subsets import Scope
 from dieter_dsl.language.tree import CONDITIONS, Node
 from dieter_dsl.typeset.brackets import (
     ATOM,
-    LOOSE,
     POWER,
     PRODUCT,
     SCRIPTED,
     STACKED,
     SUM,
-    TOWERING,
     Tex,
     arithmetic,
     builder,
+    cases,
     grouped,
     joined,
     number,
@@ -156,12 +154,9 @@ class Writer:
         rows, writer = [], self
         while isinstance(node, tree.Choice):
             value = writer._binding((), node.condition).value(node.then)
-            rows.append(f"{value.text} & \\text{{if }} {self.condition(node.condition).text}")
+            rows.append((value, self.condition(node.condition)))
             node = node.otherwise
-        rows.append(f"{self.value(node).text} & \\text{{otherwise}}")
-        rows = [re.sub(r"^\\frac", r"\\dfrac", flat(row)) for row in rows]
-        body = (r" \\[2ex] " if any(r"\dfrac" in row for row in rows) else r" \\ ").join(rows)
-        return Tex(f"\\begin{{cases}} {body} \\end{{cases}}", LOOSE, TOWERING)
+        return cases(rows, self.value(node))
 
     def _curve(self, node: tree.Aggregate, curve: tree.Curve) -> Tex:
         inner = self._binding(node.binders, node.condition)

@@ -4,10 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 from dieter_dsl.typeset import elements
+from dieter_dsl.typeset.columns import (
+    BETWEEN_WORDS,
+    column_widths,
+    least_width,
+    line_count,
+    with_breaks,
+)
 from dieter_dsl.typeset.escaping import for_pdflatex, text_mode
-from dieter_dsl.typeset.layout import BEFORE_TERM, flat, lay_out, width
+from dieter_dsl.typeset.layout import BEFORE_TERM, flat, lay_out
 
 PACKAGES = r"\usepackage{amsmath,amssymb,array,booktabs,graphicx,longtable}"
 _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
@@ -20,21 +28,45 @@ _PREAMBLE = rf"""\documentclass[10pt,a4paper]{{article}}
 \raggedbottom
 """
 _DISPLAY_SPACING = r"\abovedisplayskip=5pt plus 1pt \belowdisplayskip=9pt plus 2pt"
-# A longtable would leave its heading behind at the foot of a page.
-_KEEP_WITH_NEXT = r"\ifdim\dimexpr\pagegoal-\pagetotal<8\baselineskip\newpage\fi"
+_KEEP_TOGETHER = r"\par\ifdim\dimexpr\pagegoal-\pagetotal<{lines}\baselineskip\newpage\fi"
+_AT_MOST_A_LINE = r"\sbox0{TEX}\ifdim\wd0>\linewidth\resizebox{\linewidth}{!}{TEX}\else TEX\fi{}"
 # In points: the text of the page above, and of the narrowest of LaTeX's own one-column classes.
 _PAGE_WIDTH, _FRAGMENT_WIDTH = 455, 345
 _INDENT_AND_NUMBER = 58
 _COLUMN_GAP = 8
 _NEW_LINE = elements.Code("\n")
-# The most that a column may take of a table of six; the meaning has the rest.
-_SHARES = {"Symbol": 0.3, "Name": 0.2, "Over": 0.1, "Unit": 0.2}
+_WIDEST_SYMBOL = 110
 
 
 class Latex(elements.Format):
     @property
     def line_width(self) -> float:
         return _FRAGMENT_WIDTH if self.fragment else _PAGE_WIDTH
+
+    @property
+    def _type_scale(self) -> float:
+        """Of the type in tables."""
+        return 0.83 if self.fragment else 0.86
+
+    def render(self) -> str:
+        rendered = []
+        for place, element in enumerate(self.elements):
+            follows_heading = place > 0 and isinstance(self.elements[place - 1], elements.Heading)
+            if isinstance(element, elements.Heading) and not follows_heading:
+                lines = self._lines_to_keep(self.elements[place:])
+                rendered.append("\n" + _KEEP_TOGETHER.format(lines=lines))
+            rendered.append(self.element(element))
+        return self.page(rendered)
+
+    def _lines_to_keep(self, following: Sequence[elements.Element]) -> int:
+        """Headings, and the start of what they head. A longtable would leave them behind."""
+        count = len(list(takewhile(lambda e: isinstance(e, elements.Heading), following)))
+        first_row = 1
+        for table in following[count : count + 1]:
+            if isinstance(table, elements.Tabular) and table.rows:
+                table, widths = self._fitted(table)
+                first_row = max(map(line_count, table.rows[0], widths))
+        return 3 * count + 5 + first_row
 
     def span(self, span: elements.Span) -> str:
         match span:
@@ -56,7 +88,7 @@ class Latex(elements.Format):
         match element:
             case elements.Heading(text, level):
                 command = "sub" * (level - 1 + self.fragment) + "section"
-                return f"\n{_KEEP_WITH_NEXT}\n\\{command}{{{text_mode(text)}}}"
+                return f"\\{command}{{{text_mode(text)}}}"
             case elements.Paragraph(line):
                 return f"\n\\noindent {self.line(line)}\\par\\medskip"
             case elements.Caption(name, line, strong):
@@ -86,28 +118,36 @@ class Latex(elements.Format):
         body = " & \\notag \\\\\n  ".join(rows)
         return f"\\begin{{flalign}}\n  {body} & {ending}\n\\end{{flalign}}"
 
-    def _table(self, table: elements.Tabular) -> str:
-        size, scale = ("footnotesize", 0.86) if not self.fragment else ("scriptsize", 0.83)
+    def _fitted(self, table: elements.Tabular) -> tuple[elements.Tabular, list[float]]:
+        """The table as it is set, and each column's width, in points of the normal type size."""
         if self.fragment and len(table.headers) > 5:
             table = _names_below_meanings(table)
-        line_width = self.line_width - _COLUMN_GAP * (len(table.headers) - 1)
-        shares, naturals = {}, {}
-        for place, header in enumerate(table.headers):
-            cells = [[header], *(row[place] for row in table.rows)]
-            natural = scale * max(sum(map(_width, cell)) for cell in cells) / line_width
-            least = scale * max(_width(s, whole=False) for cell in cells for s in cell) / line_width
-            most = _SHARES.get(header, 0.2) * 6 / len(table.headers)
-            shares[header], naturals[header] = max(min(natural, most), least), natural
-        shares = naturals if sum(naturals.values()) <= 1 else shares
-        if "Meaning" in shares:
-            shares["Meaning"] = max(0.1, 1 - sum(shares.values()) + shares["Meaning"])
-        total = max(1, sum(shares.values())) + 0.003  # so that rounding never overfills the line
-        usable = rf"\dimexpr\linewidth-{_COLUMN_GAP * (len(shares) - 1)}pt\relax"
+        usable = self.line_width - _COLUMN_GAP * (len(table.headers) - 1)
+        table = with_breaks(table, _WIDEST_SYMBOL)
+        return table, column_widths(table, usable / self._type_scale)
+
+    def _cell(self, line: elements.Line, column_width: float) -> str:
+        """A symbol that cannot break is made smaller, but only if it really is too wide."""
+        spans = []
+        for span in line:
+            tex = self.span(span)
+            is_rigid = isinstance(span, elements.Maths) and BEFORE_TERM not in span.tex
+            if is_rigid and least_width(span) > column_width:
+                tex = _AT_MOST_A_LINE.replace("TEX", tex)
+            spans.append(tex)
+        return "".join(spans)
+
+    def _table(self, table: elements.Tabular) -> str:
+        size = "scriptsize" if self.fragment else "footnotesize"
+        table, widths = self._fitted(table)
+        gaps = _COLUMN_GAP * (len(widths) - 1)
+        total = 1.003 * (self.line_width - gaps) / self._type_scale  # rounding must not overfill
+        usable = rf"\dimexpr\linewidth-{gaps}pt\relax"
         columns = f"@{{\\hspace{{{_COLUMN_GAP}pt}}}}\n".join(
-            rf"  >{{\raggedright\arraybackslash}}p{{{share / total:.3f}{usable}}}"
-            for share in shares.values()
+            rf"  >{{\raggedright\arraybackslash}}p{{{column / total:.3f}{usable}}}"
+            for column in widths
         )
-        rows = [" & ".join(map(self.line, row)) + r" \\" for row in table.rows]
+        rows = [" & ".join(map(self._cell, row, widths)) + r" \\" for row in table.rows]
         return "\n".join([
             rf"\begingroup\{size}\renewcommand{{\arraystretch}}{{1.5}}",
             f"\\begin{{longtable}}{{@{{}}\n{columns}@{{}}}}",
@@ -147,20 +187,5 @@ def _label(name: str) -> str:
 
 def _breakable(name: str) -> str:
     """A long name may break after an underscore or between its words."""
-    pieces = re.split(r"(?<=_)|(?<=[a-z])(?=[A-Z])", name)
+    pieces = re.split(BETWEEN_WORDS, name)
     return r"\allowbreak{}".join(map(text_mode, filter(None, pieces)))
-
-
-def _width(span: elements.Span, whole: bool = True) -> float:
-    """Of a span on one line, or else of its widest piece that cannot break."""
-    match span:
-        case elements.Maths(tex):
-            return max(map(width, [tex] if whole else tex.split(BEFORE_TERM))) + 10 * (
-                not whole and BEFORE_TERM in tex
-            )
-        case elements.Reference():
-            return 25
-    text = span if isinstance(span, str) else span.text
-    pieces = [text] if whole else re.split(r" |(?<=_)|(?<=[a-z])(?=[A-Z])", text)
-    widest = max(pieces, key=len)
-    return 5.3 * len(widest) if isinstance(span, elements.Code) else width(f"\\text{{{widest}}}")

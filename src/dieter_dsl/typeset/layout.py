@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 # Marks in a formula's TeX: where a line may break, and how deep in brackets that place is.
 BEFORE_RELATION, BEFORE_TERM, BEFORE_FACTOR, OPEN, CLOSE = MARKS = "\x01\x02\x03\x04\x05"
+# Round a bracket that grows with its contents, and so holds them on one line.
+HOLD, RELEASE = "\x06\x07"
+# Cases stand as CASES value TEST condition NEXT_CASE value ... END_CASES, until they are laid out.
+CASES, TEST, NEXT_CASE, END_CASES = "\x0e\x0f\x10\x11"
 QUAD = 10.0
 _GAP = 2 * QUAD
+_STUB = 2 * QUAD
+"""What is no wider, such as `(1` or `- 1)`, does not stand apart from the rest of its bracket."""
+_INNERMOST_CASES = re.compile(f"{CASES}([^{CASES}{END_CASES}]*){END_CASES}")
 
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\\\\[\w+\]|\\[A-Za-z]+|\\.|.", re.DOTALL)
 _RELATIONS = r"= < > \leq \geq \neq \in \notin \subseteq \mid"
@@ -21,13 +29,40 @@ _WIDTHS = (
     | {r"\sum": 16.1, r"\max": 20.3, r"\min": 18.4, r"\exp": 15.3, r"\ln": 8.4, r"\sqrt": 10}
     | {r"\infty": 10, r"\cdot": 7.2, "M": 10.5, "W": 10.5, "w": 7.4, "&": QUAD}
     | {r"\bigl": 0.7, r"\bigr": 0.7, r"\biggl": 4, r"\biggr": 4, r"\left": 5, r"\right": 5}
+    | {r"\Biggl": 5, r"\Biggr": 5}
 )
-_WIDTHLESS = re.compile(r"\\(text|math|wide|over|bar|hat|tilde|bold|subs)")
+_WIDTHLESS = re.compile(r"\\(text|math|wide|over|bar|hat|tilde|bold|subs|allow)")
 _LIMITS = (r"\sum", r"\max", r"\min")
 
 
 def flat(tex: str) -> str:
-    return tex.translate(dict.fromkeys(map(ord, MARKS)))
+    return _with_cases(tex).translate(dict.fromkeys(map(ord, MARKS + HOLD + RELEASE)))
+
+
+def _with_cases(tex: str, line_width: float = math.inf) -> str:
+    while CASES in tex:
+        tex = _INNERMOST_CASES.sub(lambda found: _cases(found[1], line_width), tex)
+    return tex
+
+
+def _cases(marked: str, line_width: float) -> str:
+    """In two columns; or if those are too wide, with each condition after or below its value."""
+    branches = [re.sub(r"^\\frac", r"\\dfrac", row).split(TEST) for row in marked.split(NEXT_CASE)]
+    rows = [flat(" & ".join(branch)) for branch in branches]
+    is_tall = any(r"\dfrac" in row for row in rows)
+    line_width -= _GAP  # for the brace
+    if QUAD + sum(max(map(width, column)) for column in zip(*branches, strict=True)) > line_width:
+        rows = [r" \\ ".join(_branch(value, test, line_width)) for value, test in branches]
+        is_tall = True
+    body = (r" \\[2ex] " if is_tall else r" \\ ").join(rows)
+    return f"\\begin{{cases}} {body} \\end{{cases}}"
+
+
+def _branch(value: str, test: str, line_width: float) -> list[str]:
+    lines = _lines(_pieces(value), line_width)
+    if width(lines[-1]) + QUAD + width(test) <= line_width:
+        return [*lines[:-1], rf"{lines[-1]} \quad {flat(test)}"]
+    return lines + _lines(_pieces(test), line_width, indent=2)
 
 
 def width(tex: str) -> float:
@@ -85,16 +120,34 @@ class Layout:
 
 
 def lay_out(body: str, quantifier: str, line_width: float) -> Layout:
+    """If nothing else makes it fit, cases are broken, and brackets round them stop growing."""
+    layout = _lay_out(_with_cases(body), quantifier, line_width)
+    if not layout.too_wide or CASES not in body:
+        return layout
+    loosened = re.sub(rf"{HOLD}\\left|{RELEASE}\\right", _fixed_bracket, body)
+    for share in 0.95, 0.85, 0.75, 0.6:
+        for tex in body, loosened:
+            layout = _lay_out(_with_cases(tex, share * line_width), quantifier, line_width)
+            if not layout.too_wide:
+                return layout
+    return layout
+
+
+def _fixed_bracket(growing: re.Match[str]) -> str:
+    return r"\Biggl" if growing[0].startswith(HOLD) else r"\Biggr"
+
+
+def _lay_out(body: str, quantifier: str, line_width: float) -> Layout:
     pieces = _pieces(body)
     cut = next((place for place, (rank, _) in enumerate(pieces) if rank == 0), len(pieces))
     left = "".join(text for _, text in pieces[:cut])
-    if width(body) <= line_width:
-        rows = [("", flat(body))]
-    elif width(left) < 0.3 * line_width:
-        first, *others = _lines(pieces[cut:], line_width - width(left))
-        rows = [(left, first), *(("", line) for line in others)]
-    else:
+    rows = [("", flat(body))]
+    if width(body) > line_width:
         rows = [("", line) for line in _lines(pieces, line_width)]
+        if pieces[cut:] and width(left) < 0.3 * line_width:
+            beside = _lines(pieces[cut:], line_width - width(left))
+            if width(left) + max(map(width, beside)) <= line_width + QUAD:
+                rows = [(left, beside[0]), *(("", line) for line in beside[1:])]
     ends = [width(rows[0][0]) + width(right) for _, right in rows]
     too_wide = max(ends) > line_width + QUAD
     if rows[0][1].startswith("-"):  # after an alignment point it would be spaced as a subtraction
@@ -107,16 +160,28 @@ def lay_out(body: str, quantifier: str, line_width: float) -> Layout:
 
 def _pieces(tex: str) -> list[tuple[int, str]]:
     """The stretches between breaks, each with the cost of breaking before it."""
-    pieces, depth = [(-1, "")], 0
-    for part in re.split(f"([{MARKS}])", tex):
+    pieces, depth, holds = [(-1, "")], 0, 0
+    parts = re.split(f"([{MARKS}{HOLD}{RELEASE}])", _with_cases(tex))
+    for place, part in enumerate(parts):
         if part in (OPEN, CLOSE):
             depth += 1 if part == OPEN else -1
+        elif part in (HOLD, RELEASE):
+            holds += 1 if part == HOLD else -1
         elif part in (BEFORE_RELATION, BEFORE_TERM, BEFORE_FACTOR):
+            if holds or _leaves_a_stub(parts, place):
+                continue
             cost = {BEFORE_RELATION: 0, BEFORE_TERM: 1, BEFORE_FACTOR: 4}[part]
             pieces.append((2 * depth + cost, BEFORE_FACTOR * (part == BEFORE_FACTOR)))
         else:
             pieces[-1] = (pieces[-1][0], pieces[-1][1] + part)
     return pieces
+
+
+def _leaves_a_stub(parts: Sequence[str], place: int) -> bool:
+    """Whether a break would cut a short start or end off a bracket. Marks and TeX alternate."""
+    is_first = place > 1 and parts[place - 2] == OPEN and width(parts[place - 1]) <= _STUB
+    is_last = parts[place + 2 : place + 3] == [CLOSE] and width(parts[place + 1]) <= _STUB
+    return is_first or is_last
 
 
 def _lines(pieces: Sequence[tuple[int, str]], line_width: float, indent: int = 0) -> list[str]:
