@@ -87,6 +87,7 @@ def test_an_lp_has_the_slope_for_its_price_and_an_update_can_make_it_a_milp(tmp_
     problem = built(tmp_path, CHEAPEST, CONVEX, CONVEX, need=5)
     result = problem.solve()
     assert result.dual("Need")["dual"].item() == pytest.approx(3)
+    assert "eq-f_curve_result" in dieter_dsl.document(result.model, "html")
     result.save(tmp_path / "result")
     assert dieter_dsl.load_result(tmp_path / "result").value("f")["value"].sum() == pytest.approx(7)
     assert problem.update(settings={"price": -1}).solve().objective == pytest.approx(-13)

@@ -73,10 +73,14 @@ def test_rows_that_a_loop_declares_under_one_name_are_refused_unless_each_is_loa
     assert [optimum(model) for model in models] == [1, 10]
 
 
+ROW = "@constraint\ndef Row():\n    return x <= 0.5\n"
 REBINDING = "p = Parameter(default=2)\nx = Variable(upper=1)\n" + GAIN.format("p * x")
 
 
-@pytest.mark.parametrize("line", ["p = 7", "p *= 2", "import numpy; p = numpy.int64(7)", "x = 1.5"])
+@pytest.mark.parametrize(
+    "line",
+    ["p = 7", "p *= 2", "import numpy; p = numpy.int64(7)", "x = 1.5", "Gain = 2", ROW + "Row = 5"],
+)
 def test_a_value_that_is_assigned_to_a_component_is_refused(line, tmp_path):
     with pytest.raises(ModelError, match="does not change the model"):
         load_model(notebook(REBINDING, line))
@@ -126,7 +130,7 @@ def test_a_variant_can_ask_what_the_model_has():
 
 
 def test_a_row_in_a_model_s_list_must_be_a_constraint():
-    names = notebook(REBINDING, "@constraint\ndef Row():\n    return x <= 0.5")
+    names = notebook(REBINDING, ROW)
     for stray in names["x"] <= 0.5, [names["Row"]]:
         with pytest.raises(ModelError, match=r"constrains nothing|not part of the model"):
             load_model([names["Gain"], stray])
@@ -145,7 +149,7 @@ def test_python_s_own_comparisons_are_no_rows(tmp_path):
     [
         ("p = {'a': 7}", "assigning to p"),
         ("Limit = x <= 0.5", "constrains nothing"),
-        ("@constraint\ndef Row():\n    return x <= 0.5\nrows = [Row]\ndel Row", "only inside rows"),
+        (ROW + "rows = [Row]\ndel Row", "only inside rows"),
     ],
 )
 def test_what_a_notebook_may_have_meant_for_the_model_is_warned_of(cell, said):
@@ -156,3 +160,9 @@ def test_what_a_notebook_may_have_meant_for_the_model_is_warned_of(cell, said):
 def test_a_list_is_warned_of_a_value_that_the_notebook_assigned():
     (warning,) = notebook(REBINDING, "p = 7\nmodel = load_model([Gain])")["model"].warnings
     assert "assigning to p" in warning.what
+
+
+def test_a_function_can_make_several_models_before_any_is_loaded():
+    body = "x = Variable()\n@constraint\ndef Row():\n    return x <= cap\n" + GAIN.format("x")
+    made = notebook("def made(cap):\n" + textwrap.indent(f"{body}return locals()", "    "))["made"]
+    assert [optimum(names) for names in (made(1), made(10))] == [1, 10]

@@ -183,3 +183,19 @@ def test_python_s_tools_can_look_at_every_kind_of_handle():
     for name in "G", "Hours", "Load", "Supply", "EnergyBalance", "co2_price":
         assert "node" in dict(inspect.getmembers(model[name]))
         assert pickle.loads(pickle.dumps(model[name])).name == name
+
+
+@pytest.mark.parametrize(
+    ("loop", "said"),
+    [
+        ("e = p[1]\nfor k in range(400):\n    e = sqrt(1 + e)\n", "nested too deeply"),
+        (
+            "e = p[1]\nfor k in range(400):\n    def f(): return 1 + e\n"
+            "    f.__name__ = f'e{k}'\n    e = parameter(f)\n",
+            "stand one on another",
+        ),
+    ],
+)
+def test_what_cannot_be_made_shallow_is_refused(loop, said, tmp_path):
+    with pytest.raises(ModelError, match=said):
+        optimum(tmp_path, loop + gain("return e * x[1]"))

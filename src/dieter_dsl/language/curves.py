@@ -252,6 +252,7 @@ class _Writer:
             "domain": (self.named(over),) if over else (),
             "doc": doc,
             "section": self.owner.section,
+            "variant": self.owner.variant,
             "at": self.node.at,
         }
 

@@ -46,7 +46,12 @@ def with_sets(
         domain = Domain(sets, function)
         unfinished = DerivedDef(**fields, **domain.fields(), body=tree.Number(0))
         with knowing_itself(function, handle_of(unfinished, {unfinished.name: unfinished})):
-            body = domain.trace(function)
+            try:
+                body = domain.trace(function)
+            except RecursionError:
+                what = f"{function.__name__} is nested too deeply, or a helper calls itself."
+                fix = "index it by an ordered set, and define it from its own previous step."
+                raise mistake(what, fix) from None
         assert body is not None
         handle = object.__new__(kind)
         handle._declare(make(domain, body, fields | domain.fields()), domain)

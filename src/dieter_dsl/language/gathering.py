@@ -15,7 +15,7 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import Component, Instruction
 from dieter_dsl.language.handles import Constraint, Declared
-from dieter_dsl.language.sites import Site, held_at, site_of
+from dieter_dsl.language.sites import ROWS_DECLARED, Site, held_at, site_of
 from dieter_dsl.language.symbols import Symbol, known_of
 
 Declarations = Mapping[str, Any] | Iterable[Any]
@@ -83,6 +83,9 @@ def _check(
         remarks += (_hiding(c.name, c.at) for c in _rebound(_caller(new), new, _is_value))
         return
     _refuse_overwritten(new)
+    rows = source.get(ROWS_DECLARED, {})
+    if errors := [_hiding(name, at) for name, at in rows.items() if _is_value(values.get(name))]:
+        raise ModelError(*errors)
     remarks += [*lost, *check_names(source, new)]
     own = {c.name for c in new}
     hidden = (name for name in base or () if name not in own and _is_value(values.get(name)))

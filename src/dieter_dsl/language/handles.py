@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from dieter_dsl.errors import indexed_name
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import Component, DerivedDef, InputDef
-from dieter_dsl.language.sites import declaration_site, use_of
+from dieter_dsl.language.sites import declaration_site, note_in_namespace, use_of
 from dieter_dsl.language.symbols import (
     Known,
     Operand,
@@ -45,6 +45,7 @@ class Declared:
         self.component = component = replace(component, **given)
         self.known = {**known_of(*sources), component.name: component}
         record(component)
+        note_in_namespace(component)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name not in ("component", "known") and not name.startswith("_"):

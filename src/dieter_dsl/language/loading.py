@@ -65,6 +65,7 @@ def load_model(
     >>> "CarbonBudget" in model
     True
     """
+    note_loading()
     given, remarks = model, list[Fault]()
     if isinstance(model, str | os.PathLike):
         model = assemble(*_run(_find(model, "model", shipped_models()), Recording(), remarks))
@@ -83,7 +84,6 @@ def load_model(
     sources = [variants] if is_one else list(variants or ())
     refuse_if_used_up([variants], is_empty=not sources)
     loaded = _load_variants(model, sources, remarks)
-    note_loading()
     names = [variant.name for variant in (*model.variants, *loaded)]
     if twice := next((name for name in names if names.count(name) > 1), None):
         what = f"two variants are named {twice}."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from types import CodeType
+from types import FrameType
 
 from dieter_dsl.language.components import Component
 from dieter_dsl.language.tracing import recording, user_frame
@@ -24,7 +24,7 @@ class Site(Location):
     in_notebook: bool = False
     """Whether it was made outside `load_model`, which then sees only what it is given."""
     overwrites: bool = False
-    """Whether the same code had just made one of this name, which no model got."""
+    """Whether the same run of a cell or function had just made one of this name, which no model got."""
 
 
 @dataclass(frozen=True)
@@ -34,19 +34,20 @@ class Use(Location):
     of: Site = Site()
 
 
+ROWS_DECLARED = "__dieter_dsl_rows__"
 _serial = itertools.count(1)
-_not_yet_loaded: dict[str, CodeType] = {}
+_not_yet_loaded: dict[str, FrameType] = {}
 
 
 def declaration_site(name: str, is_assigned: bool) -> Site:
     frame = user_frame()
     code, active = frame.f_code, recording.get()
     in_notebook = active is None
-    overwrites = in_notebook and _not_yet_loaded.get(name) is code
+    overwrites = in_notebook and _not_yet_loaded.get(name) is frame
     if active:
         active.frames.add(frame)
     else:
-        _not_yet_loaded[name] = code
+        _not_yet_loaded[name] = frame
     function = "" if code.co_name.startswith(("<module", "<cell")) else code.co_qualname
     return Site(
         code.co_filename,
@@ -57,6 +58,16 @@ def declaration_site(name: str, is_assigned: bool) -> Site:
         in_notebook,
         overwrites,
     )
+
+
+def note_in_namespace(component: Component) -> None:
+    """Nothing uses a row, so only this can tell that a notebook has given its name away."""
+    site = site_of(component)
+    acts_alone = component.noun in ("constraint", "objective") or getattr(
+        component, "adds_to", None
+    )
+    if acts_alone and site.in_notebook and not site.function:
+        user_frame().f_globals.setdefault(ROWS_DECLARED, {})[component.name] = site
 
 
 def note_loading() -> None:

@@ -26,6 +26,8 @@ FLAG, NUMBER, LINEAR, SOLVED = "flag", "number", "linear", "solved"
 CONDITION = "condition"
 _NUMERIC = (FLAG, NUMBER, LINEAR, SOLVED)
 Kind = str | Dimension
+MOST_LAYERS = 280
+"""Of formulas on formulas. Python's stack would not take the compiler through many more."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class _Checker:
         self.components = components
         self.signatures: dict[str, Signature] = {}
         self.open: list[Component] = []
+        self.layers: dict[str, int] = {}
 
     def fail(self, node: Node | None, what: str, fix: str = "") -> NoReturn:
         owner = self.open[-1]
@@ -86,9 +89,16 @@ class _Checker:
             self.open.append(self.components[name])
             try:
                 self.signatures[name] = self.component(self.components[name])
+                self.count_layers(self.components[name])
             finally:
                 self.open.pop()
         return self.signatures[name]
+
+    def count_layers(self, c: Component) -> None:
+        self.layers[c.name] = 1 + max((self.layers.get(name, 0) for name in c.uses()), default=0)
+        if self.layers[c.name] == MOST_LAYERS:
+            fix = "index one by an ordered set, and define it from its own previous step."
+            self.fail(None, f"{MOST_LAYERS} named formulas stand one on another.", fix)
 
     def circle_fix(self, name: str) -> str:
         if self.components[name].replaces:

@@ -67,7 +67,7 @@ class Paper:
             yield from list(self._entry(self.model.component(name)))[bare:]
 
     def _kept(self, base: Model) -> list[Component]:
-        return [c for c in self.model.components.values() if c.name in base]
+        return [c for c in self.model.components.values() if c.name in base or not c.variant]
 
     def _entry(self, c: Component) -> Iterator[Element]:
         yield caption_of(c, *marks(c, self.model))
