@@ -24,7 +24,7 @@ class Site(Location):
     in_notebook: bool = False
     """Whether it was made outside `load_model`, which then sees only what it is given."""
     overwrites: bool = False
-    """Whether the same run of a cell or function had just made one of this name, which no model got."""
+    """Whether its cell or function had just made one of this name, which no model got."""
 
 
 @dataclass(frozen=True)
