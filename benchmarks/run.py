@@ -220,6 +220,18 @@ class Suites:
             finished = {name: r["objective"] for name, r in runs.items() if not r["stopped"]}
             insist_on_agreement(finished, tolerance)
 
+    def infeasible(self) -> None:
+        """A yearly target that capped renewables cannot meet, beside the same week without it."""
+        week = "--hours", 168
+        capped = solve_inputs.with_small_renewables(self.cases / "nem", self.scratch / "short")
+        self._compile_kernels()
+        feasible = run(self._ours("solve", "nem", *week))["solve_s"]
+        r = run(self._ours("solve", capped, *week, "--set", "MinimumRenewShare=90"))
+        times = feasible, r["solve_s"], r["explanation"]["seconds"]
+        cells = [*(f"{time:.1f}" for time in times), f"{sum(times[1:]) / feasible:.2f}"]
+        headings = ["Feasible, s", "Verdict, s", "Explanation, s", "÷ feasible", "Named first"]
+        table("Why a week of nem is infeasible", headings, [[*cells, ", ".join(r["conflict"][:2])]])
+
     def revision(self) -> None:
         """Solves beside another revision of this project, in turns."""
         week = "--hours", 168

@@ -127,6 +127,21 @@ def test_one_impossible_hour_is_found_in_a_real_network(tmp_path):
     assert "EnergyBalance [TAS]; Hour 30" in result.explanation
 
 
+@needs_shared
+def test_a_yearly_target_is_explained_from_the_ray_that_proved_it(tmp_path):
+    case = copy_of(SHARED / "cases" / "nem", tmp_path / "nem")
+    is_capped = (column("New").cast(int) == 1) & (column("Renewable").cast(int) == 1)
+    caps = pl.when(is_capped).then(100).otherwise(column("MaxCapacity").cast(float))
+    edit(case / "technologies.csv", MaxCapacity=caps)
+    result = solve(case, hours=48, settings={"MinimumRenewShare": 90}, time_limit=120)
+    assert (result.status, result.manifest["algorithm"]) == ("infeasible", "dieter-ipm")
+    assert result.conflict[:2] == ["MinRESsystem", "MaxCapacityBound"]
+    target, cap, *_ = result.manifest["explanation"]["inputs"]
+    assert (target["name"], target["try"]) == ("MinimumRenewShare", "lower")
+    assert (cap["value"], cap["try"]) == ("100", "higher") and cap["name"].endswith("_New]")
+    assert not result.manifest["explanation"]["timed_out"]
+
+
 STOCK = """
     Days = Set(table="days", key="Day", ordered=True)
     Need = Parameter(Days, table="days")

@@ -25,7 +25,7 @@ from dieter_dsl.solvers.conflicts.subsystems import Places
 from dieter_dsl.solvers.proofs.optimality import matrix_of
 from dieter_dsl.solvers.watch import OutOfTime, Watch
 from dieter_dsl.workflow.explanation_inputs import Influence, Suspect
-from dieter_dsl.workflow.explanation_text import labels_text, text_of_explanation
+from dieter_dsl.workflow.explanation_text import labels_text, explanation_text
 
 MOST_TERMS = 4
 
@@ -60,7 +60,7 @@ def explain(
     except (SolverError, MemoryError) as error:  # the status is still worth having
         found["error"] = str(error) or "the memory ran out."
     found["seconds"] = round(time.perf_counter() - started, 4)
-    return {"text": text_of_explanation(found, status, seconds), **found}
+    return {"text": explanation_text(found, status, seconds), **found}
 
 
 def _by_block(blocks: Mapping[str, Block], places: Places) -> Iterator[tuple[Block, Array]]:

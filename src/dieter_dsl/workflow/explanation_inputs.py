@@ -17,6 +17,7 @@ from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.lookups import arguments, enter
 from dieter_dsl.compiler.sets import expand
 from dieter_dsl.compiler.tuples import Array
+from dieter_dsl.data.case import Values
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.recursion import own_uses
@@ -130,8 +131,6 @@ class Influence:
         return [suspect for group in groups for suspect in group]
 
     def _suspects_in(self, name: str, records: Array) -> list[Suspect]:
-        """A score is the effect of a relative change. It is raised for a value unlike its peers,
-        and lowered for one near its default."""
         evaluator = self._evaluator
         parameter, data = evaluator.model.components[name], evaluator.case.parameters[name]
         assert isinstance(parameter, parts.InputDef)
@@ -142,20 +141,19 @@ class Influence:
         slopes = np.bincount(cell, records[:, 0])
         given = ~np.isnan(evaluator.given.at(name, [codes[:, None] for codes in keys.T]))
         given = np.broadcast_to(given.ravel(), len(keys))
-        peers = data.numbers[np.isfinite(data.numbers) & (data.numbers != 0)]
-        typical = float(np.quantile(peers, 0.5, method="lower")) if len(peers) else 1.0
-        sizes = np.where(values == 0, abs(typical), abs(values))
-        oddness = 1 + abs(np.log10(sizes / abs(typical))) + 3 * (values * typical < 0)
-        if isinstance(parameter.default, tree.Number) and np.isfinite(parameter.default.value):
-            usual = parameter.default.value
-            oddness *= np.clip(abs(values - usual) / np.maximum(sizes, abs(usual)), 0.01, 1)
-        scores = abs(slopes) * sizes * np.where(given, oddness, _DEFAULT_DISCOUNT)
+        scores = abs(slopes) * _likely_changes(parameter, data, values, slopes, given)
         least, most = parameter.within
         stuck = np.where(slopes > 0, values == most, values == least)
         cancels = abs(slopes) <= 1e-6 * np.bincount(cell, abs(records[:, 0]))
         counts = np.isfinite(scores) & ~cancels & ~stuck & (given | (values != 0))
-        ranked = np.flatnonzero(counts)[np.argsort(-scores[counts], kind="stable")]
-        scores = np.sqrt(scores * scores[ranked].sum())  # many small values add up, in part
+        scores = np.where(counts, scores, 0)
+        alike = scores
+        if not data.is_series:
+            # A number that is repeated was one decision.
+            _, same = np.unique(values, return_inverse=True)
+            alike = np.bincount(same, scores)[same]
+        ranked = np.flatnonzero(counts)[np.lexsort((-scores[counts], -alike[counts]))]
+        scores = np.sqrt(alike * scores.sum())  # many small values add up, in part
         shown = ranked[: 1 if data.is_series or not given[ranked].any() else MOST_CELLS]
         return [
             Suspect(
@@ -167,3 +165,29 @@ class Influence:
             )
             for i in shown
         ]
+
+
+def _likely_changes(
+    parameter: parts.InputDef, data: Values, values: Array, slopes: Array, given: Array
+) -> Array:
+    """By how much each value may be wrong, in the direction that would help.
+
+    That is its own size: more if its peers lie that way, and less near its default or its limit.
+    """
+    peers = data.numbers[np.isfinite(data.numbers) & (data.numbers != 0)]
+    peers = peers if data.is_series else np.unique(peers)
+    typical = float(np.quantile(peers, 0.5, method="lower")) if len(peers) else 1.0
+    sizes = np.where(values == 0, abs(typical), abs(values))
+    # A series holds places of many sizes, so one power of ten means nothing there.
+    powers = abs(np.log10(sizes / abs(typical))) - (1 if data.is_series else 0)
+    oddness = 1 + np.where((typical - values) * slopes > 0, powers.clip(0), 0)
+    oddness += np.where(values * typical < 0, 3, 0)
+    if isinstance(parameter.default, tree.Number) and np.isfinite(parameter.default.value):
+        usual = parameter.default.value
+        oddness *= np.clip(abs(values - usual) / np.maximum(sizes, abs(usual)), 0.01, 1)
+    if not data.is_series:  # a zero among zeros is seldom a slip
+        oddness /= np.where(values == 0, max(1, (data.numbers == 0).sum()), 1)
+    if (most := parameter.within[1]) is not None:
+        sizes = np.where(slopes > 0, np.minimum(sizes, most - values), sizes)
+    changes: Array = sizes * np.where(given, oddness, _DEFAULT_DISCOUNT)
+    return changes

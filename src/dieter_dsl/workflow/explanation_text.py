@@ -50,7 +50,9 @@ def _some(shown: Sequence[str], count: int) -> str:
 
 def _counted(entries: Sequence[Entry], noun: str) -> str:
     count = sum(entry["count"] for entry in entries)
-    return f"{count:,} {noun}{'s' * (count != 1)}" if count else ""
+    if not count:
+        return ""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def _title(entry: Entry, noun: str) -> str:
@@ -58,7 +60,7 @@ def _title(entry: Entry, noun: str) -> str:
     return " ".join(filter(None, [entry["name"], entry["labels"], count]))
 
 
-def text_of_explanation(found: Entry, status: str, seconds: float) -> str:
+def explanation_text(found: Entry, status: str, seconds: float) -> str:
     if found["variables"]:
         sections = [_runaway(found["variables"]), _inputs(found["inputs"], "their costs")]
     elif found["constraints"] or found["bounds"]:
@@ -90,8 +92,10 @@ def _verdict(found: Entry, seconds: float) -> Iterator[str]:
     what = " and ".join(filter(None, counts))
     if integer:
         yield f"{what} can hold with fractions, but not with whole numbers."
+    elif what == "1 row":
+        yield "1 row cannot hold."
     else:
-        yield f"{what} cannot hold{' together' * (what != '1 row')}."
+        yield f"{what} cannot hold together."
     if found["timed_out"]:
         yield (
             f"The {seconds:g} s for shrinking this conflict ran out, so some of it may be "
@@ -114,12 +118,14 @@ def _inputs(inputs: Sequence[Entry], subject: str) -> Iterator[str]:
 def _constraints(constraints: Sequence[Entry]) -> Iterator[str]:
     if constraints:
         yield "Constraints:"
-    for place, entry in enumerate(constraints[:MOST_GROUPS]):
+    # Of a conflict that takes in much of the model, most is plumbing.
+    count = MOST_GROUPS if len(constraints) <= 2 * MOST_GROUPS else MOST_SAMPLES
+    for place, entry in enumerate(constraints[:count]):
         yield f"  {_title(entry, 'row')}"
         yield f"      {entry['equation']}"
         if place < MOST_SAMPLES:
             yield f"      {entry['sample']}"
-    if rest := constraints[MOST_GROUPS:]:
+    if rest := constraints[count:]:
         yield f"  Also {', '.join(entry['name'] for entry in rest)} (in full with --json)"
 
 
@@ -141,7 +147,8 @@ def _runaway(variables: Sequence[Entry]) -> Iterator[str]:
     yield "The objective improves without end as these variables run away, and no row stops them:"
     for entry in variables[:MOST_GROUPS]:
         cost = f"; {entry['sample']} has the objective coefficient {entry['cost']:.6g}"
-        yield f"  {_title(entry, 'column')} goes {entry['direction']}{cost * bool(entry['cost'])}"
+        movement = f"  {_title(entry, 'column')} goes {entry['direction']}"
+        yield movement + cost if entry["cost"] else movement
     if rest := variables[MOST_GROUPS:]:
         yield f"  Also {', '.join(entry['name'] for entry in rest)} (in full with --json)"
     yield "Give one of them a bound or a constraint, or correct its cost."

@@ -21,8 +21,8 @@ def write(program: Program, path: str | os.PathLike[str]) -> None:
     if suffix not in (".lp", ".mps"):
         raise SolverError(Fault(str(path), "the format is unknown.", "end it in .lp or .mps."))
     refuse_huge_numbers(program)
-    text_of_format = lp_text if suffix == ".lp" else mps_text
+    pieces_of = lp_text if suffix == ".lp" else mps_text
     with replacing(path, error=SolverError) as new, new.open("wb") as file:
-        file.writelines(piece.encode() for piece in text_of_format(Listing(program)))
+        file.writelines(piece.encode() for piece in pieces_of(Listing(program)))
     if suffix == ".mps" and program.maximize:
         warnings.warn(f"{path}: {NEGATED} An .lp file keeps the sign.", stacklevel=3)
