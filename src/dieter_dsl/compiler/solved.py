@@ -12,6 +12,7 @@ from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.linear import add_up, terms_of
 from dieter_dsl.compiler.lookups import arguments, locate
 from dieter_dsl.compiler.members import is_member
+from dieter_dsl.compiler.one_sided import one_sided_duals
 from dieter_dsl.compiler.program import Block, Floats, Program
 from dieter_dsl.compiler.sets import domain_grid
 from dieter_dsl.compiler.shares import part_of
@@ -42,6 +43,7 @@ class SolvedEvaluator(Evaluator):
         self.variables, self.constraints = dict(program.variables), program.constraints
         self.values, self.duals = values, duals
         self._rows: dict[str, Tuples] = {}
+        self._program, self._one_sided = program, dict[tuple[str, int], Floats]()
         self._undecided = False
 
     def undefined(self, node: Node, grid: Grid, mask: Array, inputs: Sequence[Node]) -> None:
@@ -65,20 +67,31 @@ class SolvedEvaluator(Evaluator):
             numbers = self.values[self.variables[node.name].span]
             found = numbers.take(add_up(positions), mode="clip")
         else:
-            found = self._duals_at(node.name, arguments(self, node, grid)())
+            found = self._duals_at(node, grid, self.duals)
         return np.where(outside, np.nan, found) if outside.any() else found
 
     def part(self, node: tree.Part, grid: Grid) -> Array:
         return part_of(self, node, grid)
 
-    def _duals_at(self, name: str, codes: list[Array]) -> Array:
-        """0 where a condition left no row, and NaN if there are no duals."""
-        block = self.constraints[name]
+    def dual_when_moved(self, row: tree.Ref, grid: Grid, direction: int) -> Array:
+        found, key = self.solved(row, grid), (row.name, direction)
         if self.duals is None:
+            return found
+        if key not in self._one_sided:
+            rows = self.constraints[row.name].span
+            self._one_sided[key] = one_sided_duals(
+                self._program, self.values, self.duals, rows, direction
+            )
+        return np.where(np.isnan(found), np.nan, self._duals_at(row, grid, self._one_sided[key]))
+
+    def _duals_at(self, row: tree.Ref, grid: Grid, duals: Floats | None) -> Array:
+        """0 where a condition left no row, and NaN if there are no duals."""
+        name, block, codes = row.name, self.constraints[row.name], arguments(self, row, grid)()
+        if duals is None:
             return single(np.nan)
         if name not in self._rows:
             self._rows[name] = Tuples([block.spread(c) for c in block.codes], block.size)
-        return np.asarray(np.append(self.duals[block.span], 0.0)[self._rows[name].find(codes)])
+        return np.asarray(np.append(duals[block.span], 0.0)[self._rows[name].find(codes)])
 
     def table(self, component: parts.Formula | parts.InputDef) -> tuple[Block, Array, list[Fault]]:
         """A component's value at each tuple of its domain, and why some are NaN.

@@ -114,10 +114,10 @@ def _ratio(
     shared = set.intersection(*ratios.values()) if ratios else set()
     scales = [r for r in shared if r.number and tree.free_indices(r.times()) <= set(bound)]
     # `2 * x <= Cap` is a tighter `x <= Cap`, and no multiple of it: the constants count too.
-    if len(scales) == 1 and (
-        _constants(variables, new, Factor()) <= _constants(variables, old, scales[0])
-    ):
-        return scales[0]
+    if len(scales) == 1:
+        scaled = _constants(variables, old, scales[0])
+        if not scaled or _constants(variables, new, Factor()) <= scaled:
+            return scales[0]
     signs = Counter(ratio.number > 0 for found in ratios.values() for ratio in found)
     return Factor(-1 if turned or signs[False] > signs[True] else 1)
 

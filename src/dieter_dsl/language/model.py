@@ -12,6 +12,7 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language import indexing, optional, tree
 from dieter_dsl.language.components import Component, Dimension, Section, Variant
 from dieter_dsl.language.declarations import handle_of
+from dieter_dsl.language.duals import with_duals_kept
 from dieter_dsl.language.index_names import free_name
 from dieter_dsl.language.originals import original_in
 from dieter_dsl.language.tracing import notebook
@@ -164,6 +165,7 @@ def vary(model: Model, variants: Sequence[Variant]) -> Model:
     for name, (variant, c) in asked.items():
         kept[name] = _placed(original_in(c, before, kept), None, variant)
     originals = {c.original_of for _, c in asked.values()}
+    kept = with_duals_kept(before, kept)
     kept = optional.without_misfits(base.sections, kept)
     for c in kept.values() if dropped else ():
         target = {c.adds_to: c.at} if isinstance(c, parts.ExpressionDef) and c.adds_to else {}
