@@ -49,14 +49,14 @@ class Verdict:
             settled = settled or self._asked_again(solution)
         except OutOfTime:
             settled = Solution("time_limit")
+        settled = replace(settled, algorithm=settled.algorithm or solution.algorithm)
         if solution.status == "error":  # its notes are complaints, which only matter if it stands
-            stands = settled.status == "error" and solution.notes
-            return solution if stands else replace(settled, algorithm=solution.algorithm)
+            return solution if settled.status == "error" and solution.notes else settled
         notes = solution.notes + settled.notes
         if settled.status in LIMITS and settled.values is None:
             said = solution.status.replace("_", " ")
             notes += (f"The solver called the model {said}, but a limit came before the proof.",)
-        return replace(settled, algorithm=solution.algorithm, notes=tuple(dict.fromkeys(notes)))
+        return replace(settled, notes=tuple(dict.fromkeys(notes)))
 
     def _proven(self, opinion: Solution) -> Solution | None:
         """What follows for certain from a solver's answer, if anything does."""
@@ -81,9 +81,11 @@ class Verdict:
     def _without_objective(self) -> Solution:
         """It has values if the program is feasible."""
         self._watch.say("telling infeasible from unbounded")
-        program = replace(self._program, cost=np.zeros_like(self._program.cost))
-        verdict = Verdict(self._run, self._watch)
-        return chained(verdict, method=lambda _: self._run(program, True, self._watch))(program)
+        return self._solved(replace(self._program, cost=np.zeros_like(self._program.cost)))
+
+    def _solved(self, program: Program) -> Solution:
+        method = partial(self._opinion, presolve=True, watch=self._watch)
+        return chained(Verdict(self._run, self._watch), method=method)(program)
 
     @cached_property
     def _direction(self) -> Floats | None:
@@ -92,12 +94,17 @@ class Verdict:
         return find_ray(self._program, self._watch)
 
     def _certified(self, first: Solution) -> Solution | None:
-        """What presolve sees seldom spans many steps, and a few are much quicker than a solve."""
+        """A certificate from a part of the program, or from its relaxation, is quick to find."""
         from dieter_dsl.solvers.conflicts.search import certificate_in_window
 
-        if is_small(self._program) or (first.status, first.algorithm) != ("infeasible", "presolve"):
+        program, ray = self._program, None
+        if first.status != "infeasible":
             return None
-        ray = certificate_in_window(self._program, self._watch)
+        if first.algorithm == "presolve" and not is_small(program):  # it seldom spans many steps
+            ray = certificate_in_window(program, self._watch)
+        if ray is None and program.integer.any():
+            relaxed = self._solved(replace(program, integer=np.zeros_like(program.integer)))
+            ray = relaxed.ray if relaxed.status == "infeasible" else None
         return None if ray is None else Solution("infeasible", ray=ray)
 
     def _asked_again(self, first: Solution) -> Solution:
