@@ -1,12 +1,8 @@
 """The modelling language: model files in, a checked `Model` out. No tables and no solver."""
 
+from dieter_dsl.language.aggregates import Count, Max, Min, Product, Sum, piecewise
 from dieter_dsl.language.declarations import Parameter, Variable, drop
 from dieter_dsl.language.functions import (
-    Count,
-    Max,
-    Min,
-    Product,
-    Sum,
     between,
     cases,
     ceil,
@@ -16,7 +12,6 @@ from dieter_dsl.language.functions import (
     floor,
     given,
     log,
-    piecewise,
     position,
     size,
     sqrt,

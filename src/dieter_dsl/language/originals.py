@@ -46,7 +46,7 @@ def original(component: Handle) -> Handle:
 def copy_of(old: Component, at: tree.Location) -> Component:
     """The component under a name of its own, which no variant replaces."""
     is_plain = isinstance(old, _COPIED) and not isinstance(old, parts.CarryDef)
-    if not is_plain or getattr(old, "words", ()):
+    if not is_plain or (isinstance(old, parts.InputDef) and old.words):
         what = f"the {old.noun} {old.name} has no original to stand beside its replacement."
         raise ModelError(at.fault(what, "keep it, and declare the new one under another name."))
     name = f"{old.name}_original"

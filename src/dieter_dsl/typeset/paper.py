@@ -123,7 +123,7 @@ class Paper:
         yield Paragraph([span for line in sentences for span in line])
         for user, new in following_replacements(self.model.as_written):
             if new.variant == variant.name:
-                uses = [Code(user.name), " uses the new ", Code(new.name)]
+                uses: Line = [Code(user.name), " uses the new ", Code(new.name)]
                 yield Paragraph(
                     ["Warning: ", *uses, ", and not the one that this variant replaces."]
                 )

@@ -25,7 +25,7 @@ from dieter_dsl.solvers.conflicts.subsystems import Places
 from dieter_dsl.solvers.proofs.optimality import matrix_of
 from dieter_dsl.solvers.watch import OutOfTime, Watch
 from dieter_dsl.workflow.explanation_inputs import Influence, Suspect
-from dieter_dsl.workflow.explanation_text import labels_text, explanation_text
+from dieter_dsl.workflow.explanation_text import explanation_text, labels_text
 
 MOST_TERMS = 4
 
