@@ -204,3 +204,23 @@ def test_a_row_without_terms_that_cannot_hold_is_kept(tmp_path, monkeypatch):
     model = model_of(tmp_path, SUPPLY)
     tables = {"Demand": {"f0": -1}, "Ratio": supply(7)["Ratio"].filter(pl.col("Fuel") != "f0")}
     assert solve(supply(7), model, tables=tables).status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_values_that_are_said_to_have_no_effect_can_be_changed_freely(seed, tmp_path):
+    writer = Writer(seed)
+    source, data = DERIVED + writer.model(), writer.data()
+    values = {name: given for name, given in writer.sparse_values(data[0]).items() if given}
+    model = model_of(tmp_path, dense.DECLARATIONS + DECLARATIONS + source)
+
+    def compiled(values):
+        lowering = Lowering(model, load_case(model, dense.tables_of(*data) | values))
+        program = lowering.program()
+        return lowering.warnings, (rows_of(program), costs_of(program), program.offset)
+
+    warnings, before = compiled(values)
+    assert any("no effect" in warning.what for warning in warnings)
+    for name in values:
+        if any(w.what.startswith(f"{name} has no effect") for w in warnings):
+            changed = {key: 3 * value for key, value in values[name].items()}
+            assert compiled(values | {name: changed})[1] == before

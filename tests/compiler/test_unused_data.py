@@ -31,7 +31,8 @@ DATA = {"I": ["a", "b"], "p": {"a": 2}}
 
 
 def warnings(folder, source, tables=DATA, **options):
-    return [str(w) for w in build(tables, model_of(folder, PRELUDE + source), **options).warnings]
+    problem = build(tables, model_of(folder, PRELUDE + source), **options)
+    return [str(warning) for warning in problem.warnings if "no effect" in warning.what]
 
 
 def row(text, decorator="constraint(I)"):
@@ -109,6 +110,18 @@ def test_a_start_level_has_no_effect_on_a_cyclic_store(tmp_path):
     assert not dieter_json("check", case, "--hours", 4)["warnings"]
     (warning,) = dieter_json("check", case, "--hours", 4, "--variant", "cyclic_storage")["warnings"]
     assert warning.startswith("storages.csv, column StartLevel: StartLevel has no effect")
+
+
+def test_over_a_union_the_values_for_each_of_its_sets_count_by_themselves():
+    problem = build(EXAMPLE, hours=4, variants=["cyclic_storage"], tables={"StartLevel": 0.2})
+    (warning,) = (warning for warning in problem.warnings if "no effect" in warning.what)
+    assert "battery" in warning.what
+    assert "cavern" not in warning.what
+
+
+def test_a_setting_that_counts_the_members_of_a_set_has_an_effect(tmp_path):
+    source = "n = Parameter(values=int)\nK = Set(size=n)\ny = Variable(K, lower=0, upper=1)"
+    assert not warnings(tmp_path, source, {"I": ["a"], "n": 3})
 
 
 def test_each_time_series_counts_by_itself(tmp_path):

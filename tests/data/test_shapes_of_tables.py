@@ -138,6 +138,13 @@ def test_a_column_that_a_wide_table_cannot_key_is_refused_with_its_cause(tmp_pat
     assert "Peak needs a column Node, which this wide table does not have" in fault
 
 
+def test_a_column_of_another_table_in_a_wide_one_is_sent_there(tmp_path):
+    model = SERIES.replace("Hours, default=1", 'Hours, default=1, table="prices"')
+    fault = the_fault(*case_of(tmp_path, model, load="Hour,a,b,Price\n1,1,3,9\n"))
+    assert "Price is a parameter" in fault
+    assert "move it to the table prices" in fault
+
+
 def test_a_heading_of_both_a_parameter_and_a_member_is_refused(tmp_path):
     model = SERIES.replace('"b"', '"Price"')
     assert "names both" in the_fault(*case_of(tmp_path, model, load="Hour,a,Price\n1,1,3\n"))

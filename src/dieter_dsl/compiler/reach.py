@@ -60,6 +60,8 @@ class Reads:
                     self._by_name[name] = frozenset([name, *(self.of(default) if default else ())])
                 case parts.Formula(body=body) | parts.DerivedSetDef(definition=body):
                     self._by_name[name] = self.of(body)
+                case parts.BaseSetDef(size=tree.Ref() as size):
+                    self._by_name[name] = self.of(size)
                 case parts.VariableDef() | parts.ConstraintDef():
                     self._by_name[name] = frozenset([_SOLUTION])
         return self._by_name[name]
@@ -146,9 +148,10 @@ class Reach:
                 self._follow_name(node, grid)
             case tree.Named(name):
                 component = self.evaluator.model.components[name]
-                if isinstance(component, parts.DerivedSetDef) and name not in self._sets:
+                source = getattr(component, "definition", None) or getattr(component, "size", None)
+                if source and name not in self._sets:
                     self._sets.add(name)
-                    self._follow(component.definition, Grid())
+                    self._follow(source, Grid())
             case tree.Arithmetic("*" | "/" as operator, left, right):
                 if self._may_find(left):
                     self._follow(left, self._nonzero(right, grid) if operator == "*" else grid)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,8 @@ class _Wanted:
     rows: Array
     needs_each: bool
     """Each time series counts by itself, as a column of a wide table does."""
+    is_part: bool = False
+    """Whether the entry has other rows too."""
 
 
 class _Search:
@@ -55,7 +57,7 @@ class _Search:
         self.open: dict[str, list[_Wanted]] = defaultdict(list)
         for wanted in map(self._wanted, entries):
             if wanted.rows.any():
-                self.open[wanted.entry.name].append(wanted)
+                self.open[wanted.entry.name] += self._by_kind(wanted)
         self.sought = set(self.open)
 
     def _wanted(self, entry: Entry) -> _Wanted:
@@ -78,6 +80,20 @@ class _Search:
             telling = counts & (numbers != filling)
             counts = telling if telling.any() or needs_each or filling == 0 else counts
         return _Wanted(entry, np.asarray(counts.any(axis=1)), needs_each)
+
+    def _by_kind(self, wanted: _Wanted) -> list[_Wanted]:
+        """Over a union, the values for each of its sets count by themselves, as their tables do."""
+        name, ranges = wanted.entry.name, self.evaluator.labels.ranges
+        found = [wanted]
+        if wanted.entry.kind == "default" or wanted.needs_each:
+            return found
+        columns = self.evaluator.case.parameters[name].keys.T
+        for codes, dimension in zip(columns, self.evaluator.model.dimensions(name), strict=False):
+            if len(dimension.sets) > 1:
+                masks = [np.isin(codes, ranges[base]) for base in sorted(dimension.sets)]
+                rows = [whole.rows & mask for whole in found for mask in masks]
+                found = [replace(wanted, rows=own, is_part=True) for own in rows if own.any()]
+        return found if len(found) > 1 else [wanted]
 
     def mark(self, name: str, codes: list[Array] | None) -> None:
         given = self.evaluator.given
@@ -156,10 +172,10 @@ class _Warnings:
     def _unreached(self, wanted: _Wanted) -> Fault:
         entry, subject = wanted.entry, self._name(wanted.entry)
         keys = self.evaluator.case.parameters[entry.name].keys
-        if wanted.needs_each and keys.shape[1]:
+        if (wanted.needs_each or wanted.is_part) and keys.shape[1]:
             labels = self.evaluator.faults.label
             subject += " of " + listed(("/".join(map(labels, k)) for k in keys[wanted.rows]), 4)
-        elif entry.kind == "change":
+        if entry.kind == "change":
             subject = f"this change of {subject}"
         users = [c.name for c in self.model.components.values() if entry.name in c.uses()]
         what = (

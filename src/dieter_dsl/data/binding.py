@@ -46,7 +46,7 @@ class CaseReader:
 
     def _match(self, name: str, table: Table) -> Columns:
         readings = [
-            with_added_keys(r, table.headings, table.unlabelled, self.layout)
+            with_added_keys(r, [*table.headings, *table.levels], table.unlabelled, self.layout)
             for r in self.layout.readings(name)
             if isinstance(r.component, InputDef) or self._home_of(r.component) == name
         ]

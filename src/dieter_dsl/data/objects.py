@@ -125,7 +125,9 @@ def _from_pandas(frame: Any, place: str, *, with_index: bool) -> Table:
     columns = [_level(frame.index, i) for i in levels]
     columns += [column_of(frame.iloc[:, i]) for i in range(frame.shape[1])]
     headings = [*(names[i] for i in levels), *frame.columns]
-    return make_table(place, list(map(_heading, headings)), columns)
+    table = make_table(place, list(map(_heading, headings)), columns)
+    table.levels = tuple(map(_heading, frame.columns.names))
+    return table
 
 
 def _level(index: Any, number: int) -> pl.Series:

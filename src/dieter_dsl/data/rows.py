@@ -14,7 +14,7 @@ from dieter_dsl.data.columns import Columns
 from dieter_dsl.data.layout import Key, Reading
 from dieter_dsl.data.members import UNKNOWN, Coder, splits
 from dieter_dsl.data.origins import Region
-from dieter_dsl.data.table import Decimal
+from dieter_dsl.data.table import Decimal, same_name
 from dieter_dsl.errors import Fault
 from dieter_dsl.language.components import BaseSetDef, Dimension, InputDef
 from dieter_dsl.packing import grouped
@@ -184,6 +184,12 @@ class Rows:
         self, column: int, keys: Sequence[Key], found: dict[tuple[int, ...], int]
     ) -> Fault:
         heading, where = self.table.headings[column], self.table.where(column=column)
+        layout = self.coder.layout
+        for c in layout.readable.values():
+            if isinstance(c, InputDef) and same_name(heading, [c.column]):
+                tables = " or ".join(reading.table for reading in layout.usual_readings(c))
+                what = f"{c.column} is a parameter, and the model does not read it from this table."
+                return Fault(where, what, f"move it to the table {tables}.")
         parts = next(splits(heading, len(keys)), None)
         if parts is None or not heading:
             form = "/".join(key.name for key in keys)

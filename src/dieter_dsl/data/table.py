@@ -35,6 +35,8 @@ class Table:
     """Whether it was given in Python, on top of a folder."""
     unlabelled: int = 0
     """How many leading columns are an index without a name."""
+    levels: tuple[str, ...] = ()
+    """The names of the levels that its headings are made of, if it is a pandas frame."""
     uncalculated: frozenset[str] = frozenset()
     """The text of the formulas that no spreadsheet has worked out."""
 
