@@ -97,13 +97,18 @@ def progress() -> Iterator[Callable[[str], None]]:
                 task = display.add_task("starting", total=None)
                 yield lambda text: display.update(task, description=text)
             return
-        started, last = time.monotonic(), -math.inf
+        started, last, gap_shown = time.monotonic(), -math.inf, False
 
         def log(text: str) -> None:
-            nonlocal last
+            nonlocal last, gap_shown
             now = time.monotonic()
-            if now - last >= SECONDS_BETWEEN_LOG_LINES or text.startswith("solving"):
+            is_first_gap = text.startswith("branch and bound") and "gap" in text and not gap_shown
+            if (
+                now - last >= SECONDS_BETWEEN_LOG_LINES
+                or text.startswith("solving")
+                or is_first_gap
+            ):
                 print(f"[{now - started:5.1f} s] {text}", file=sys.stderr, flush=True)
-                last = now
+                last, gap_shown = now, gap_shown or is_first_gap
 
         yield log
