@@ -180,6 +180,14 @@ def test_cost_follows_the_nonzeros_in_rows_checks_reports_and_saved_tables(tmp_p
     result.save(tmp_path / "result")
 
 
+def test_the_table_of_a_huge_parameter_has_what_is_given(tmp_path, monkeypatch):
+    drive_everything(monkeypatch)
+    monkeypatch.setattr(effort, "HUGE_TABLE", 1)
+    model = model_of(tmp_path, SUPPLY + "Loss = Parameter(Techs, Fuels, default=1)")
+    result = solve(supply(7) | {"Loss": {("t1", "f2"): 0.5}}, model)
+    assert result.value("Loss").rows() == [("t1", "f2", 0.5)]
+
+
 def test_a_small_table_keeps_its_zeros(tmp_path):
     result = solve(supply(150), model_of(tmp_path, SUPPLY))
     assert len(result.value("Output")) == len(result.dual("Capped")) == 150 * 150 * 2

@@ -19,6 +19,8 @@ LARGE_LOOP = 1 << 15
 """Up to this many cells, all are worked out: that is quick, and finds every fault of the data."""
 LARGE_TABLE = 2_000_000
 """Up to this many tuples, a constraint or a table of results has them all, though they be 0."""
+HUGE_TABLE = 50_000_000
+"""Beyond this many, a parameter's table of results has only what the data gives."""
 
 
 def is_large(evaluator: Evaluator, grid: Grid, binders: Sequence[tree.Binder]) -> bool:

@@ -63,11 +63,11 @@ class GivenValues:
             self._nonzero[name] = self._keys_where(name, is_nonzero, possible)
         return self._nonzero[name]
 
-    def finite(self, name: str, possible: int) -> Tuples | None:
-        """The keys at which the case gives a finite value, if they are few of the possible."""
+    def stated(self, name: str, possible: int) -> Tuples | None:
+        """The keys at which the case gives any value, if they are few of the possible."""
         if name in self.case.defaults:
             return None
-        return self._keys_where(name, np.isfinite(self.case.parameters[name].numbers), possible)
+        return self._keys_where(name, ~np.isnan(self.case.parameters[name].numbers), possible)
 
     def _keys_where(self, name: str, mask: Array, possible: int) -> Tuples | None:
         """The keys of series that are well filled lack the step, which so stays a dense axis."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from dieter_dsl.compiler import effort
 from dieter_dsl.compiler.evaluation import Evaluator
 from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.linear import add_up, terms_of
@@ -101,7 +103,10 @@ class SolvedEvaluator(Evaluator):
         self.faults.errors, self.faults.explained, self._undecided = [], set(), False
         sets, self._tabulations = dict(self._sets), {}  # a kept value would not tell its faults
         itself = tree.Ref(component.name, tuple(map(tree.Index, component.indices)))
-        grid = domain_grid(self, component, body=None if is_member(self.model, itself) else itself)
+        size = math.prod(self.tuples(factor).size for factor in component.domain)
+        is_huge_input = isinstance(component, parts.InputDef) and size > effort.HUGE_TABLE
+        number = None if is_member(self.model, itself) else itself
+        grid = domain_grid(self, component, tree.Given(itself) if is_huge_input else None, number)
         codes = tuple(grid[index] for index in component.indices)
         with self.faults.working_on(component, grid):
             evaluate = self.member if is_member(self.model, itself) else self.value

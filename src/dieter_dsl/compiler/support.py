@@ -132,7 +132,7 @@ class _Search:
                 return self.support(opposite, names) if opposite else ANYWHERE
             case tree.Given(tree.Ref(name, arguments)) if arguments:
                 places, links = self._places(arguments, names)
-                keys = self.evaluator.given.finite(name, self._combinations(name))
+                keys = self.evaluator.given.stated(name, self._combinations(name))
                 return _linked(_pattern(places, keys), links)
             case tree.Membership(over, members) if len(members) > 1:
                 places, links = self._places(members, names)

@@ -123,12 +123,12 @@ def step_length(case: Case, model: Model, axis: BaseSetDef) -> float:
 def _with_the_same_sum(kept: Floats, whole: Floats) -> Floats:
     """Weights for a part of the steps, which then stands for all of them."""
     if np.isnan(whole).any():
-        return kept * whole.shape[1] / kept.shape[1]
+        return np.asarray(kept * whole.shape[1] / kept.shape[1])
     if not kept.sum(axis=1).all():
         refuse_option(
             "hours", "all the steps that are kept have the weight 0.", "keep other steps."
         )
-    return kept * whole.sum(axis=1, keepdims=True) / kept.sum(axis=1, keepdims=True)
+    return np.asarray(kept * whole.sum(axis=1, keepdims=True) / kept.sum(axis=1, keepdims=True))
 
 
 def merged_steps(case: Case, layout: Layout, resolution: float) -> Case:
