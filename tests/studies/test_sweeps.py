@@ -202,10 +202,9 @@ def test_bad_flags_exit_with_2_and_write_nothing(command, tmp_path, flags, messa
     assert not (tmp_path / "out").exists()
 
 
-def test_a_study_that_was_solved_by_the_name_highs_resumes_under_the_default(tmp_path):
-    keywords = {"grid": {"Freight": [1, 2]}, "out": tmp_path / "rates"}
-    assert sweep("transport", "transport", solver="highs", **keywords).solved == 2
-    assert sweep("transport", "transport", **keywords).solved == 0
+def test_a_study_that_was_solved_by_the_name_highs_resumes_under_the_default(run):
+    assert run(grid={"tax": [0, 1]}, solver="highs").solved == 2
+    assert run(grid={"tax": [0, 1]}).solved == 0
 
 
 def test_a_second_run_solves_only_what_is_missing_or_has_changed(run, shop, tmp_path):
