@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from helpers import EXAMPLE, SHARED, dieter_json, model_of, needs_shared, run_in_this_process
 
-from dieter_dsl import build, sweep
+from dieter_dsl import build, pathway, sweep
 from dieter_dsl.compiler import reach
 from dieter_dsl.studies import sweeps
 
@@ -150,6 +150,13 @@ def test_a_sweep_warns_of_a_key_or_a_change_without_effect(tmp_path, monkeypatch
     swept, changed = study.warnings
     assert "rate has no effect" in swept
     assert "this change of p has no effect" in changed
+
+
+def test_a_pathway_warns_too(tmp_path):
+    options = {"hours": 2, "variants": ["cyclic_storage"], "tables": {"StartLevel": 0.2}}
+    study = pathway({2030: EXAMPLE, 2040: EXAMPLE}, out=tmp_path / "study", **options)
+    (warning,) = (warning for warning in study.warnings if "no effect" in warning)
+    assert "StartLevel" in warning
 
 
 @needs_shared

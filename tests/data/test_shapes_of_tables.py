@@ -169,7 +169,7 @@ def test_sets_headed_value_stand_beside_parameters_headed_by_set_and_value(tmp_p
         tmp_path,
         OTOOLE.format(key=key, comma=", " if key else ""),
         REGION="VALUE\nR1\nR2\n",
-        FUEL="VALUE\nELC\n",
+        FUEL="VALUE\nELC\nfuel\n",
         YEAR="VALUE\n2030\n2031\n",
         DiscountRate="REGION,VALUE\nR2,0.1\n",
         Demand="REGION,FUEL,YEAR,VALUE\nR1,ELC,2031,5\n",
