@@ -168,7 +168,7 @@ def test_sets_headed_value_stand_beside_parameters_headed_by_set_and_value(tmp_p
     folder, model = case_of(
         tmp_path,
         OTOOLE.format(key=key, comma=", " if key else ""),
-        REGION="VALUE\nR1\nR2\n",
+        REGION="A title\nVALUE\nR1\nR2\n",
         FUEL="VALUE\nELC\nfuel\n",
         YEAR="VALUE\n2030\n2031\n",
         DiscountRate="REGION,VALUE\nR2,0.1\n",

@@ -153,8 +153,10 @@ def _header_row(rows: Sequence[tuple[str | None, ...]], expected: Sequence[str])
     """The first row with most known headings; with none, the first that is about full."""
     known = list(map(folded, expected))
     counts = [sum(cell is not None for cell in row) for row in rows]
-    if max(counts) == 1 and [folded(cell) for cell in rows[0] if cell] == ["value"]:
-        return 0  # it heads a set, one of whose members may be called as the set is
+    if max(counts) == 1:  # Value may head a set, one of whose members is called as the set is
+        texts = [folded(cell) for row in rows for cell in row if cell is not None]
+        if next((text for text in texts if text in ("value", *known)), None) == "value":
+            return texts.index("value")
     merits = []
     for row, count in zip(rows, counts, strict=True):
         # A title may be the very name of a column, but it stands alone in its row.
