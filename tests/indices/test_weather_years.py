@@ -94,6 +94,7 @@ def test_a_series_may_have_a_weather_column_long_or_wide(run, load):
         ({"load": "Weather,Hour,A calm,1,1 calm,2,1 windy,1,1"}, r"windy has no row for Hour 2"),
         ({"load": "Weather,Hour,A calm,1,1 calm,2,1 windi,1,1 windi,2,1"}, r"did you mean 'windy'"),
         ({"load": "Weather,Hour,A calm,1,1 calm,2,1 ,1,1 ,2,1"}, r"the row has no Weather"),
+        ({"load": "Year,Hour,A calm,1,1 calm,2,1 windy,1,1 windy,2,1"}, r"must be headed Weather"),
         ({"availability": "Weather,Hour,A/wind calm,1,0 calm,2,0"}, r"Weather windy: wind at A"),
     ],
 )

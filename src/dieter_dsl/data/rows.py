@@ -88,13 +88,18 @@ class Rows:
         shown = list(
             {k.name: codes for k, codes in self.codes.items() if k.name in needed}.values()
         )
+        fix = "remove one of the rows, or correct its labels."
+        added = dict.fromkeys(name for r in self.columns.readings for name in r.component.added)
+        for key in (self.coder.layout.base_sets[name].key for name in added):
+            if key not in needed:
+                fix += f" If they differ by {key}, the column that says so must be headed {key}."
         self.findings.each(
             np.flatnonzero((earlier != rows) & ~guessed[rows]),
             lambda i: Fault(
                 self.table.where(rows[i]),
                 f"{self.coder.spell([codes[rows[i]] for codes in shown])} stands twice, in rows "
                 f"{self.table.rows[earlier[i]]} and {self.table.rows[rows[i]]}.",
-                "remove one of the rows, or correct its labels.",
+                fix,
             ),
         )
         if len(first) < len(rows):
