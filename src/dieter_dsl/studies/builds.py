@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from dieter_dsl.data import Case
 from dieter_dsl.errors import DataError, Fault, ModelError, indexed_name
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import CarryDef, Component, VariableDef
+from dieter_dsl.language.text import text_of
 from dieter_dsl.results import Result
 from dieter_dsl.studies.cells import Cells, positions
 
@@ -90,22 +91,56 @@ def columns_of(model: Model, case: Case, program: Program, carry: CarryDef, code
     return np.where(found < 0, -1, program.variables[variable.name].start + found)
 
 
+def possible_builds(
+    year: int, model: Model, case: Case, program: Program, carry: CarryDef
+) -> list[tuple[Build, int]]:
+    """A build of nothing for each tuple of a carry, with its column in the program."""
+    cells = Cells(model, case, carry)
+    columns = columns_of(model, case, program, carry, cells.codes)
+    costs = cells.numbers(carry.cost) if carry.cost else program.cost[columns]
+    terms = (
+        cells.members(),
+        cells.numbers(carry.lifetime).tolist(),
+        costs.tolist(),
+        columns.tolist(),
+    )
+    return [
+        (Build(carry, members, year, 0, lifetime, cost), column)
+        for members, lifetime, cost, column in zip(*terms, strict=True)
+    ]
+
+
 def builds_of(
     year: int, model: Model, case: Case, program: Program, result: Result
 ) -> Iterator[Build]:
     for carry in model.all(CarryDef):
-        cells = Cells(model, case, carry)
-        columns = columns_of(model, case, program, carry, cells.codes)
-        amounts = np.clip(
-            result.value(carry.name)["value"].to_numpy(),
-            program.column_lower[columns],
-            program.column_upper[columns],
-        )
-        costs = cells.numbers(carry.cost) if carry.cost else program.cost[columns]
-        terms = np.column_stack([amounts, cells.numbers(carry.lifetime), costs]).tolist()
-        for members, (amount, lifetime, cost) in zip(cells.members(), terms, strict=True):
+        possible = possible_builds(year, model, case, program, carry)
+        for (build, column), value in zip(possible, result.value(carry.name)["value"], strict=True):
+            amount = min(max(value, program.column_lower[column]), program.column_upper[column])
             if abs(amount) > ZERO:
-                yield Build(carry, members, year, amount, lifetime, cost)
+                yield replace(build, amount=float(amount))
+
+
+def placed(
+    model: Model, case: Case, year: int, standing: Sequence[Build]
+) -> tuple[list[Build], list[str]]:
+    """The builds that a year has a row for, and a warning of each other one, if it is noise."""
+    lost, faults, warnings = without_place(model, case, standing), [], []
+    for build in lost:
+        what = f"{build.amount:.6g} of {build.name}, built in {build.year}, still stands"
+        into = model.components.get(name_in(build.carry.into), build.carry)
+        what += f", but is not among {year}'s {' × '.join(map(text_of, into.domain))}."
+        if abs(build.amount) > NEGLIGIBLE:
+            faults.append(Fault("", what, f"keep its row in the data of {year}."))
+        else:
+            warnings.append(f"{what} It is taken for noise, and left out.")
+    if faults:
+        raise DataError(*faults)
+    return [build for build in standing if build not in lost], warnings
+
+
+def full_cost(objective: float, standing: Sequence[Build]) -> float:
+    return objective + sum(build.amount * build.unit_cost for build in standing)
 
 
 def without_place(model: Model, case: Case, builds: Sequence[Build]) -> list[Build]:
