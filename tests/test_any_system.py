@@ -12,7 +12,7 @@ import pytest
 from helpers import EXAMPLE
 
 from dieter_dsl import DataError, build
-from dieter_dsl.energy.import_sources import read_only_uri
+from dieter_dsl.energy.importing.dieter_jl.sources import read_only_uri
 
 
 def test_a_model_beyond_the_memory_is_refused_without_posix_calls(monkeypatch):

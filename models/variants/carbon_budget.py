@@ -3,6 +3,8 @@
 from dieter_dsl import *
 from dieter_dsl.base import *
 
+TOPIC = "Planning"
+
 CarbonBudget = Parameter(unit="t", tex=r"\widehat{B}^{\text{CO2}}", doc="Most emissions in a year")
 
 

@@ -8,14 +8,18 @@ TOPIC = "Plants"
 HourlyCost = Parameter(Nodes_Techs | Nodes_Storages, Hours, table="hourly_cost", default=0,
     merge="mean", unit="currency/MWh",
     tex=r"\widehat{c}^{\text{h}}", doc="Cost of output in a step, on top of the marginal cost")
+HourlyChargeCost = Parameter(Nodes_Storages, Hours, table="hourly_charge_cost", default=0,
+    merge="mean", unit="currency/MWh",
+    tex=r"\widehat{c}^{\text{h,IN}}", doc="Cost of charging in a step, on top of the usual cost")
 
 
 @add_to(Z_op, tex=r"Z^{\text{hourly}}")
-def HourlyOutputCost(h):
-    """Hourly cost of generation and discharge."""
+def HourlyRunningCost(h):
+    """Hourly cost of generation and storage."""
     return (
         Sum(HourlyCost[n, t, h] * G[n, t, h] for n, t in Nodes_Techs)
         + Sum(HourlyCost[n, sto, h] * STO_OUT[n, sto, h] for n, sto in Nodes_Storages)
+        + Sum(HourlyChargeCost[n, sto, h] * STO_IN[n, sto, h] for n, sto in Nodes_Storages)
     )
 
 
@@ -26,4 +30,6 @@ def SomeCostIsHourly():
     Add the table hourly_cost.
     """
     plants = Nodes_Techs | Nodes_Storages
-    return Count(given(HourlyCost[n, t, h]) for n, t in plants for h in Hours) > 0
+    output = Count(given(HourlyCost[n, t, h]) for n, t in plants for h in Hours)
+    charge = Count(given(HourlyChargeCost[n, s, h]) for n, s in Nodes_Storages for h in Hours)
+    return output + charge > 0

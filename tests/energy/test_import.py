@@ -1,6 +1,7 @@
 """`dieter import`, on small made-up data in Dieter.jl's formats and on Dieter.jl's own."""
 
 import csv
+import re
 import sqlite3
 import tomllib
 from contextlib import closing
@@ -114,7 +115,7 @@ def test_a_csv_folder_converts_field_by_field(tmp_path):
     assert tomllib.loads((case / "case.toml").read_text()) == {"interest": 0.04, "co2_price": 60}
     assumed, left_out = run.stdout.split("Left out:")
     assert all(words in assumed for words in ("interest = 0.04", "33.33 MWh"))
-    assert all(words in left_out for words in ("river", "Fuel", "ev/ev.csv"))
+    assert all(words in left_out for words in ("river", "Fuel", "ev/ev.csv", "lacks ev_power.csv"))
 
 
 def test_a_database_converts_field_by_field(tmp_path):
@@ -216,7 +217,9 @@ def test_a_case_that_fails_the_check_is_kept_for_correction(tmp_path):
 @pytest.mark.parametrize("form", ["csv", "sqlite"])
 def test_dieter_jl_s_own_data_imports_and_solves(form, tmp_path):
     run = dieter("import", THEIRS / form, tmp_path / "case")
-    assert (run.exit_code, run.stderr) == (0, "")
+    idle = ["electric_vehicles", "heat_pumps"] if form == "csv" else []
+    assert (run.exit_code, re.findall(r"of the variant (\w+)", run.stderr)) == (0, idle)
+    assert run.stderr.count("Warning") == len(idle)
     assert "ror" in run.stdout.split("Left out:")[1]
     solved = dieter_json("solve", tmp_path / "case", "--hours", 24, "--time-limit", 60)
     assert solved["status"] == "optimal"

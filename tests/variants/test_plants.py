@@ -19,15 +19,16 @@ def test_an_hourly_cost_changes_the_merit_order_of_one_step(run, step):
     assert result.objective == approx(5 * (2 + 3) + 50 * 5 * (9 + 40))
 
 
-def test_a_store_pays_its_hourly_cost_on_discharge(run):
+def test_a_store_pays_the_hourly_cost_of_each_way(run):
     result = run(
         "hourly_costs",
         load={"A": [0, 5]},
         technologies=PLANTS,
         storages="Node,Tech,New,MaxCapacity,MaxEnergy A,lake,0,9,99",
         hourly_cost="Hour,A/coal,A/lake 1,0,999 2,50,4",
+        hourly_charge_cost="Hour,A/lake 1,3 2,999",
     )
-    assert result.objective == approx(5 * 2 + 50 * 5 * (10 + 4))
+    assert result.objective == approx(5 * 2 + 50 * 5 * (10 + 3 + 4))
 
 
 def test_least_sizes_are_built_and_what_must_run_does(run, step):

@@ -91,6 +91,7 @@ def test_the_listing_gives_each_variant_by_topic_with_its_description():
     assert sorted(name for name, _, _ in rows) == NAMES
     topics = [topic for _, topic, _ in rows]
     assert topics == sorted(topics)
+    assert "Other" not in topics
     assert all(line.endswith(".") and len(line) <= 130 for line in lines)
     entries = dieter_json("variants")["variants"]
     assert [[e["name"], e["topic"], e["description"]] for e in entries] == sorted(rows)

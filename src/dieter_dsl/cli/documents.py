@@ -1,13 +1,16 @@
 """`dieter docs` and `dieter diff`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from dieter_dsl.cli.options import ModelOption, Variants
 from dieter_dsl.errors import DieterError, Fault
+
+if TYPE_CHECKING:
+    from dieter_dsl.language import Model
 
 Out = Annotated[
     Path | None, Option("--out", metavar="FILE", help="Write here. The suffix implies the format.")
@@ -18,7 +21,26 @@ Fragment = Annotated[
 _COLOURS = {"  -": "red", "  +": "green"}
 
 
+def _varied(model: Any, variants: list[str] | None, case: str | None) -> "Model":
+    from dieter_dsl.language import load_model
+
+    if case is None:  # this way loads no table library
+        return load_model(model, variants or ())
+    from dieter_dsl.workflow.case_variants import with_case_variants
+    from dieter_dsl.workflow.options import RunOptions
+    from dieter_dsl.workflow.preparing import find_case
+
+    path = Path(find_case(RunOptions(case))).expanduser()
+    if not (path.is_dir() or path.suffix.lower() in (".xlsx", ".xlsm")) or not path.exists():
+        fix = "give a case's folder or workbook; a model goes after --model."
+        raise DieterError(Fault(case, "this is no case.", fix))
+    return with_case_variants(load_model(model), path, variants or ())
+
+
 def docs(
+    case: Annotated[
+        str | None, Argument(metavar="[CASE]", help="Apply the variants that this case names.")
+    ] = None,
     model: ModelOption = "dieter",
     variants: Variants = None,
     format: Annotated[
@@ -33,10 +55,9 @@ def docs(
     ] = None,
 ) -> None:
     """Typeset a model's formulation. It needs no data."""
-    from dieter_dsl.language import load_model
     from dieter_dsl.typeset import document, write_document
 
-    loaded = load_model(model, variants or ())
+    loaded = _varied(model, variants, case)
     if out:
         written = write_document(loaded, out, format, fragment=fragment, only=only or ())
         typer.echo(f"Wrote {written}")
@@ -49,7 +70,11 @@ def docs(
 def diff(
     models: Annotated[
         list[str] | None,
-        Argument(metavar="[OLD NEW]", help="Two models. Any variants apply to the second."),
+        Argument(
+            metavar="[CASE | OLD NEW]",
+            help="A case, for the variants that it names; or two models, of which the second "
+            "takes any variants.",
+        ),
     ] = None,
     model: Annotated[
         str | None,
@@ -69,11 +94,13 @@ def diff(
     from dieter_dsl import typeset
     from dieter_dsl.language import load_model
 
-    if not (len(models) == 2 and model is None if models else variants):
-        fix = "write `dieter diff [--model M] --variant V`, or `dieter diff OLD NEW`."
-        raise DieterError(Fault("", "a diff needs either a variant or two models.", fix))
-    old, *other = [load_model(source) for source in models or [model or "dieter"]]
-    changes = typeset.diff(old, load_model(other[0] if other else old, variants or ()))
+    sources = models or []
+    case = sources.pop() if len(sources) == 1 else None
+    if not (len(sources) == 2 and model is None if sources else variants or case):
+        fix = "write `dieter diff --variant V`, `dieter diff CASE` or `dieter diff OLD NEW`."
+        raise DieterError(Fault("", "a diff needs either a variant or two models, or a case.", fix))
+    old, *other = [load_model(source) for source in sources or [model or "dieter"]]
+    changes = typeset.diff(old, _varied(other[0] if other else old, variants, case))
     if out:
         typer.echo(f"Wrote {changes.write(out, format, fragment=fragment)}")
     elif format in (None, "text"):

@@ -26,6 +26,14 @@ Command = Callable[..., None]
 def _run_flags(
     model: ModelOption = "dieter",
     variants: Variants = None,
+    case_variants: Annotated[
+        bool | None,
+        Option(
+            " /--no-case-variants",
+            show_default=False,
+            help="Leave out the variants that the case names, and their settings.",
+        ),
+    ] = None,
     settings: Annotated[
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeatable."),

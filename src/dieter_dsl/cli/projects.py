@@ -49,7 +49,7 @@ def check(
     if case and case.endswith(".py"):
         raise DieterError(Fault(case, "this is no case.", f"write --model {case}, or --variant."))
     given = {name for name, value in keywords.items() if value is not False and value != {}}
-    if case is None and given - {"model", "variants", "allow_large"}:
+    if case is None and given - {"model", "variants", "case_variants", "allow_large"}:
         raise DieterError("--set, --hours, --resolution and the like need a CASE to apply to.")
     warnings: tuple[Fault, ...] = ()
     with progress() as _:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _JSON_KEYS = (
     "status", "objective", "rows", "columns", "nonzeros", "build_s", "solve_s", "solver",
     "algorithm", "objective_parts", "warnings", "conflict", "explanation", "incumbent", "bound",
-    "gap",
+    "gap", "variants",
 )  # fmt: skip
 
 
@@ -89,10 +89,16 @@ def _print_outcome(result: "Result", size: dict[str, int]) -> None:
         f"{_sizes(size)}; built in {manifest['build_s']:.2f} s; "
         f"{what_ran(manifest)} ran for {manifest['solve_s']:.2f} s"
     )
+    _print_variants(manifest["variants"])
     if best.objective is not None:
         print_result(best)
     elif result.explanation:
         print(f"\n{result.explanation}")
+
+
+def _print_variants(names: list[str]) -> None:
+    if names:
+        print(f"Variants: {', '.join(names)}")
 
 
 @flags.with_run_flags(*flags.SOLVING)
@@ -130,6 +136,7 @@ def build(
         print_json(summary | ({"printed_rows": printed} if printed else {}))
         return
     print(f"{_sizes(problem.size)}; built in {problem.build_seconds:.2f} s")
+    _print_variants([variant.name for variant in problem.model.variants])
     if printed:
         print(*printed, sep="\n")
     else:

@@ -18,6 +18,7 @@ from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.language import components as parts
 
 _NO_EFFECT = "no effect on any row, bound, cost or report"
+_MOST_FOR_A_VARIANT = 3
 
 
 def unused_data(evaluator: Evaluator, rows: Mapping[str, tuple[Block, Array]]) -> list[Fault]:
@@ -134,7 +135,21 @@ class _Warnings:
             where = entries[0].place if entries[1:] else self._place(entries[0])
             fix = "leave it out, or choose the variant that uses it."
             yield Fault(where, f"{names} {verb} {_NO_EFFECT}: {cause}.", fix)
-        yield from map(self._unreached, unreached)
+        by_variant = defaultdict(list)
+        for wanted in unreached:
+            by_variant[self.model.components[wanted.entry.name].variant].append(wanted)
+        for variant, group in by_variant.items():
+            if variant and len(group) > _MOST_FOR_A_VARIANT:
+                yield self._idle(variant, [wanted.entry for wanted in group])
+            else:
+                yield from map(self._unreached, group)
+
+    def _idle(self, variant: str, entries: list[Entry]) -> Fault:
+        """One setting at 0 can switch off all that a variant reads."""
+        names = listed(dict.fromkeys(map(self._name, entries)), 20)
+        what = f"with this data, {names} of the variant {variant} have {_NO_EFFECT}."
+        fix = "nothing, if that is meant; else see whether one of its settings is 0."
+        return Fault(listed(dict.fromkeys(entry.place for entry in entries)), what, fix)
 
     def _unused_tables(self, never_read: list[Entry]) -> list[str]:
         """Those that list only sets that nothing needs, and have no column that is read."""

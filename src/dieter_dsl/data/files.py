@@ -56,6 +56,23 @@ def read_source(
         findings.stop(Fault(where, f"it cannot be read: {error.strerror}.", fix))
 
 
+def read_settings(path: Path) -> list[Given]:
+    """A case's settings alone. What is wrong with them is said when the whole case is read."""
+    unheard = Findings()
+    try:
+        if path.is_dir():
+            files = [file for file in path.iterdir() if file.name.lower() == SETTINGS_FILE]
+            settings = [given for file in files for given in _read_toml(file, unheard)]
+        elif path.suffix.lower() in (".xlsx", ".xlsm"):
+            book = Workbook(path, unheard, only=SETTINGS_SHEETS)
+            settings = [given for sheet in book.sheets for given in book.settings(sheet)]
+        else:
+            return []
+    except (OSError, DataError):
+        return []
+    return settings
+
+
 def read_table(path: Path, findings: Findings, expected: list[str]) -> Table:
     """One table, from a file outside the case."""
     try:

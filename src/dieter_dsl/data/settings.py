@@ -43,7 +43,7 @@ def bind_settings(layers: Sequence[Sequence[Given]], coder: Coder) -> dict[str, 
     chosen: dict[str, Given] = {}
     for layer in layers:
         own: dict[str, Given] = {}
-        for given in (each for written in layer for each in _one_by_one(written)):
+        for given in (each for written in layer for each in one_by_one(written)):
             name = setting_named(given.name, layout)
             if name is None:
                 coder.findings.error(given.place, *_unknown(given, coder))
@@ -71,7 +71,7 @@ def parameter_set_by(name: str, layout: Layout) -> InputDef:
     return layout.with_default(name) or layout.settings[name]
 
 
-def _one_by_one(given: Given) -> list[Given]:
+def one_by_one(given: Given) -> list[Given]:
     """The section of defaults as a setting for each."""
     if not isinstance(given.value, Mapping) or not same_name(given.name, [DEFAULTS]):
         return [given]

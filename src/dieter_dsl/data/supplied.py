@@ -10,6 +10,7 @@ from typing import Any
 from dieter_dsl.data.added_keys import with_added_keys
 from dieter_dsl.data.files import read_source, read_table
 from dieter_dsl.data.layout import DEFAULTS, Layout, sole_parameter
+from dieter_dsl.data.named_variants import settings_that_apply
 from dieter_dsl.data.objects import is_scalar, is_sequence, table_of
 from dieter_dsl.data.settings import Given
 from dieter_dsl.data.table import Findings, Table, same_name
@@ -35,7 +36,7 @@ class Supplied:
         replaced = {*self.tables, *self.unlabelled}
         tables, settings = read_source(path, self.layout, replaced, self.findings)
         self.tables |= tables
-        self.settings.insert(0, settings)
+        self.settings.insert(0, settings_that_apply(settings, self.layout, self.findings))
         self.path = path
 
     def add_objects(self, objects: Mapping[str, Any], *, overrides: bool) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import polars as pl
 from dieter_dsl.data.cells import uncalculated
 from dieter_dsl.data.delimited import table_from_grid
 from dieter_dsl.data.settings import Given
-from dieter_dsl.data.table import Findings, Table, cell_place, folded
+from dieter_dsl.data.table import Findings, Table, cell_place, folded, same_name
 from dieter_dsl.errors import DataError, Fault
 
 _SETTING_HEADINGS = ("setting", "settings", "key", "name", "parameter")
@@ -23,8 +24,8 @@ _CALCULATE_ON_LOAD = rb"""fullCalcOnLoad=["'](1|true)"""
 class Workbook:
     """openpyxl is slower than the calamine readers, but those read #DIV/0! as an empty cell."""
 
-    def __init__(self, path: Path, findings: Findings) -> None:
-        self.path, self.findings = path, findings
+    def __init__(self, path: Path, findings: Findings, only: Sequence[str] = ()) -> None:
+        self.path, self.findings, self._only = path, findings, only
         self.cells = self._load(formulas=True)
         self.uncalculated: set[str] = set()
         if any(cell.data_type == "f" for rows in self.cells.values() for r in rows for cell in r):
@@ -43,9 +44,14 @@ class Workbook:
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             try:
                 book = openpyxl.load_workbook(file, read_only=True, data_only=not formulas)
-                for sheet in book.worksheets:
+                sheets = [
+                    sheet
+                    for sheet in book.worksheets
+                    if not self._only or same_name(sheet.title, self._only)
+                ]
+                for sheet in sheets:
                     sheet.reset_dimensions()  # some programs record the wrong extent
-                return {sheet.title: list(map(list, sheet.rows)) for sheet in book.worksheets}
+                return {sheet.title: list(map(list, sheet.rows)) for sheet in sheets}
             except Exception as error:  # a damaged file fails in the zip, XML or cell reader
                 what = f"this cannot be read as an Excel workbook ({error})."
                 fix = "save it again as .xlsx, without a password."

@@ -39,6 +39,7 @@ def near_optimal(
     where: Mapping[str, Any] | None = None,
     by: str | Sequence[str] = (),
     variants: Sequence[Any] = (),
+    case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,

@@ -37,6 +37,7 @@ def pathway(
     out: str | os.PathLike[str],
     stay_closed: bool = False,
     variants: Sequence[Any] = (),
+    case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,

@@ -33,6 +33,7 @@ def sweep(
     grid: Mapping[str, Iterable[Any]] | None = None,
     scenarios: Scenarios = None,
     variants: Sequence[Any] = (),
+    case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,

@@ -29,6 +29,7 @@ class RunOptions:
     case: Any = None
     model: Any = "dieter"
     variants: Sequence[Any] = ()
+    case_variants: bool = True
     tables: Mapping[str, Any] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)
     hours: int | None = None

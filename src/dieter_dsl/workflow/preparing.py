@@ -14,12 +14,14 @@ from dieter_dsl.forking import refuse_if_forked
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.language.loading import bundled
 from dieter_dsl.language.units import check_units
+from dieter_dsl.workflow.case_variants import with_case_variants
 from dieter_dsl.workflow.options import RunOptions
 
 
 def model_for(options: RunOptions) -> Model:
-    """The checked model that the case is read for, with its variants."""
-    model = load_model(options.model, options.variants)
+    """The checked model that the case is read for, with its variants and those of the case."""
+    case = find_case(options) if options.case_variants else None
+    model = with_case_variants(load_model(options.model), case, options.variants)
     check_units(model)
     return model
 

@@ -19,6 +19,7 @@ def build(
     model: Any = "dieter",
     *,
     variants: Sequence[Any] = (),
+    case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,
@@ -31,7 +32,8 @@ def build(
     """Reads a case, compiles the model for it, and loads the solver.
 
     `case` is a folder, a workbook or a mapping of tables. `tables` and `settings` override it.
-    `model` and `variants` are what `load_model` takes.
+    `model` and `variants` are what `load_model` takes. The variants that the case names apply too,
+    unless `case_variants` is false.
     """
     # It may only be written to a file, so it needs no memory to spare.
     return problem_for(RunOptions.among(locals()), progress, headroom=1)
@@ -42,6 +44,7 @@ def solve(
     model: Any = "dieter",
     *,
     variants: Sequence[Any] = (),
+    case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,

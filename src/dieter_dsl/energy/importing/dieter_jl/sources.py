@@ -26,6 +26,11 @@ _FOLDER_OF = {
     **dict.fromkeys(["map_node_tech", "map_node_storages", "map_node_demand"], "base"),
     "h2_technologies": "h2",
 }
+# These are read only if the folder is whole.
+_DEMAND_FOLDERS = {
+    "ev": ("ev", "ev_power", "ev_demand"),
+    "heat": ("heat", "buildings", "heat_technologies", "heat_demand", "dhw_demand", "temperature"),
+}
 _HEADINGS = ("Technologies", "Storages", "H2Technologies", "Load", "Nodes", "TimeIndex")
 _DATABASE_SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _PLANTS = """
@@ -110,8 +115,6 @@ def _numbers(cells: pl.Series, table: Table, headings: Sequence[str]) -> pl.Seri
 
 
 def read_source(path: Path) -> Source:
-    if not path.exists():
-        raise DataError(Fault(str(path), "there is no such folder or file.", "check the path."))
     folder = path if path.is_dir() else path.parent
     files = {
         file.relative_to(folder).as_posix(): file
@@ -122,7 +125,14 @@ def read_source(path: Path) -> Source:
     source = Source()
     if database:
         _read_database(database, files, source)
-    for name, part in _FOLDER_OF.items():
+    folder_of = dict(_FOLDER_OF)
+    for part, names in _DEMAND_FOLDERS.items():
+        lacking = [f"{name}.csv" for name in names if f"{part}/{name}.csv" not in files]
+        if not lacking:
+            folder_of |= dict.fromkeys(names, part)
+        elif len(lacking) < len(names):
+            source.left_out.append(f"The folder {part}: it lacks {listed(lacking)}.")
+    for name, part in folder_of.items():
         if name not in source.tables and (file := files.pop(f"{part}/{name}.csv", None)):
             findings = Findings()
             source.tables[name] = read_table(file, findings, list(_HEADINGS))
@@ -132,7 +142,10 @@ def read_source(path: Path) -> Source:
                 findings.stop()
     if missing := [name for name in REQUIRED if name not in source.tables]:
         what = f"this is not Dieter.jl's data: it has no {' and no '.join(missing)}."
-        fix = "give the folder that holds base/technologies.csv, or the SQLite database."
+        fix = (
+            "give the folder that holds base/technologies.csv, or the SQLite database; "
+            "or PyPSA's .nc file, or its folder with buses.csv."
+        )
         raise DataError(Fault(str(path), what, fix))
     if files:
         source.left_out.append(f"The file(s) {listed(files, 30)}.")

@@ -6,11 +6,11 @@ import polars as pl
 from polars import col
 
 from dieter_dsl.data.table import listed, same_name
-from dieter_dsl.energy.import_sources import Headings, Source
+from dieter_dsl.energy.importing.converted import HYDROGEN_MWH_PER_TONNE
+from dieter_dsl.energy.importing.dieter_jl.sources import Headings, Source
 from dieter_dsl.errors import DataError, Fault
 
 DIETER_JL_INTEREST = 0.04
-HYDROGEN_MWH_PER_TONNE = 33.33
 NO_LIMIT = -1
 
 _PLANT = ["Node", "Tech"]
@@ -54,7 +54,7 @@ _HYDROGEN: Headings = {
 }
 
 
-def convert(source: Source) -> tuple[dict[str, pl.DataFrame], dict[str, float]]:
+def base_tables(source: Source) -> tuple[dict[str, pl.DataFrame], dict[str, float]]:
     """The tables and the settings. What was assumed or left out is added to `source`."""
     technologies = _plants(source, "technologies", "Technologies", _TECHNOLOGIES, "map_node_tech")
     storages = _plants(source, "storages", "Storages", _STORAGES, "map_node_storages")
@@ -76,7 +76,6 @@ def convert(source: Source) -> tuple[dict[str, pl.DataFrame], dict[str, float]]:
         "load": load,
         "availability": availability,
     }
-    source.note_unused_columns()
     return tables, settings
 
 
@@ -265,6 +264,7 @@ def _hydrogen(source: Source, nodes: pl.DataFrame, demand_zones: list[str]) -> p
     scale = pl.when(role == "GasStorage").then(HYDROGEN_MWH_PER_TONNE).otherwise(1)
     return plants.with_columns(
         col("OvernightCost", "FixedCost", "VariableCost") * scale,
+        pl.when(col("FuelCost") != 0).then("Efficiency").alias("Efficiency"),  # else it has no use
         H2Conversion=pl.when(role == "P2G")
         .then(HYDROGEN_MWH_PER_TONNE / efficiency)
         .when(role == "G2P")

@@ -1,0 +1,104 @@
+"""Generators."""
+
+from __future__ import annotations
+
+import math
+import re
+
+import numpy as np
+
+from dieter_dsl.energy.importing.from_pypsa.assets import Asset, Series, Size, equals, varies
+from dieter_dsl.energy.importing.from_pypsa.draft import Draft, Labels
+
+_WEATHER_DRIVEN = re.compile(r"wind|solar|\bpv\b|\bror\b|river|wave|tidal", re.IGNORECASE)
+_RENEWABLE = re.compile(rf"{_WEATHER_DRIVEN.pattern}|hydro(?!gen)|bio|geotherm", re.IGNORECASE)
+
+
+def add_generators(draft: Draft) -> None:
+    carbon = {c.name: c.number("co2_emissions") for c in draft.network.assets["Carrier"]}
+    for generator in draft.network.assets["Generator"]:
+        _add_generator(draft, generator, carbon.get(generator.text("carrier"), 0))
+    draft.assumed.append(
+        "A generator is renewable, and follows the weather, if the name of its carrier says so. "
+        "That matters for reports and targets only."
+    )
+
+
+def scale_of(generator: Asset) -> float:
+    """MW per unit of its output. PyPSA-Eur's load shedding counts in kW."""
+    if (sign := generator.number("sign")) > 0:
+        return sign
+    generator.refuse("sign", "a generator cannot take power from the grid")
+    return 1
+
+
+def _add_generator(draft: Draft, generator: Asset, carbon: float) -> None:
+    plant, scale = draft.plant(generator, "technologies"), scale_of(generator)
+    size = generator.size("p_nom").times(scale)
+    least, most = generator.series("p_min_pu", least=0), generator.series("p_max_pu", least=0)
+    ramps = _ramps(generator, size, least, most, draft.step)
+    words = generator.text("carrier") or generator.name
+    follows_weather = varies(most) and np.max(most) <= 1 and _WEATHER_DRIVEN.search(words)
+    dispatchable = bool(ramps) or not follows_weather
+    if dispatchable:
+        draft.add_series("capacity_derating", plant, most, default=1)
+    else:
+        draft.add_series("availability", plant, most)
+    row = {
+        **plant,
+        "Dispatchable": int(dispatchable),
+        "Renewable": int(bool(_RENEWABLE.search(words))),
+        "New": int(size.cost is not None),
+        **size.cells("OvernightCost", "CapAdd_N_TECH", "LeastCapacity", "MaxCapacity"),
+        "VariableCost": constant_cost(draft, plant, generator.series("marginal_cost") / scale),
+        **_fuel(generator, carbon / scale),
+        **ramps,
+    }
+    if not varies(least) and 0 < least <= 1 and equals(most, 1):
+        row["MinStableGen"] = float(least)
+    else:
+        draft.add_series("must_run", plant, least, default=0)
+    draft.add_row("technologies", generator, row)
+
+
+def constant_cost(draft: Draft, labels: Labels, cost: Series, table: str = "hourly_cost") -> float:
+    """The cost if it is constant. If not, it goes into the table, and this is 0."""
+    if varies(cost):
+        draft.add_series(table, labels, cost)
+        return 0
+    return float(cost)
+
+
+def _fuel(generator: Asset, carbon: float) -> dict[str, float]:
+    """The efficiency counts for emissions only, as fuel is in the marginal cost."""
+    if not carbon:
+        generator.ignore("efficiency")
+        return {}
+    efficiency = float(np.mean(generator.series("efficiency", least=1e-6)))
+    if efficiency > 1:
+        return {"CarbonContent": carbon / efficiency}
+    return {"CarbonContent": carbon, "Efficiency": efficiency}
+
+
+def _ramps(
+    generator: Asset, size: Size, least: Series, most: Series, step: float
+) -> dict[str, float]:
+    cells = {}
+    for attribute, on_switching, column in (
+        ("ramp_limit_up", "ramp_limit_start_up", "MaxRampUpPerHour"),
+        ("ramp_limit_down", "ramp_limit_shut_down", "MaxRampDownPerHour"),
+    ):
+        limit = generator.number(attribute, least=0, gaps=True)
+        # With a limit on switching alone, PyPSA takes the whole capacity as the limit.
+        if not math.isnan(generator.number(on_switching, gaps=True)) and math.isnan(limit):
+            limit = 1
+        if math.isnan(limit):
+            continue
+        if generator.number("up_time_before") <= 0:
+            generator.refuse("up_time_before", "a case has no ramp into its first step")
+        if limit >= np.max(most) - np.min(least):
+            continue
+        if size.cost is not None:
+            generator.refuse(attribute, "a case limits ramps in MW, so the capacity must be fixed")
+        cells[column] = limit * size.most / step
+    return cells
