@@ -31,12 +31,12 @@ def Lines_AC(n_F, n_T, k):
 
 @parameter(tex=r"\bar{x}")
 def MeanReactance():
-    """The mean reactance. Dividing by it keeps the rows well scaled in any unit."""
-    total = (
-        Sum(abs(ArcReactance[a, b]) for a, b in Arcs_AC)
-        + Sum(abs(LineReactance[a, b, k]) for a, b, k in Lines_AC)
+    """The geometric mean of the reactances. It keeps the rows well scaled in any unit."""
+    arcs = Sum(log(ArcReactance[a, b]).where(ArcReactance[a, b] > 0) for a, b in Arcs_AC)
+    lines = Sum(
+        log(LineReactance[a, b, k]).where(LineReactance[a, b, k] > 0) for a, b, k in Lines_AC
     )
-    return cases((total > 0, total / (size(Arcs_AC) + size(Lines_AC))), otherwise=1)
+    return exp((arcs + lines) / Max(size(Arcs_AC) + size(Lines_AC), 1))
 
 
 @constraint(Arcs_AC, Hours)

@@ -21,17 +21,24 @@ Fragment = Annotated[
 _COLOURS = {"  -": "red", "  +": "green"}
 
 
+def _case_path(case: str) -> Path | None:
+    from dieter_dsl.workflow.options import RunOptions
+    from dieter_dsl.workflow.preparing import find_case
+
+    path = Path(find_case(RunOptions(case))).expanduser()
+    is_workbook = path.is_file() and path.suffix.lower() in (".xlsx", ".xlsm")
+    is_model = (path / "__init__.py").exists()
+    return path if is_workbook or (path.is_dir() and not is_model) else None
+
+
 def _varied(model: Any, variants: list[str] | None, case: str | None) -> "Model":
     from dieter_dsl.language import load_model
 
     if case is None:  # this way loads no table library
         return load_model(model, variants or ())
     from dieter_dsl.workflow.case_variants import with_case_variants
-    from dieter_dsl.workflow.options import RunOptions
-    from dieter_dsl.workflow.preparing import find_case
 
-    path = Path(find_case(RunOptions(case))).expanduser()
-    if not (path.is_dir() or path.suffix.lower() in (".xlsx", ".xlsm")) or not path.exists():
+    if (path := _case_path(case)) is None:
         fix = "give a case's folder or workbook; a model goes after --model."
         raise DieterError(Fault(case, "this is no case.", fix))
     return with_case_variants(load_model(model), path, variants or ())
@@ -96,7 +103,8 @@ def diff(
 
     sources = models or []
     case = sources.pop() if len(sources) == 1 else None
-    if not (len(sources) == 2 and model is None if sources else variants or case):
+    is_whole = len(sources) == 2 and model is None if sources else variants or case
+    if not is_whole or (case and not _case_path(case)):
         fix = "write `dieter diff --variant V`, `dieter diff CASE` or `dieter diff OLD NEW`."
         raise DieterError(Fault("", "a diff needs either a variant or two models, or a case.", fix))
     old, *other = [load_model(source) for source in sources or [model or "dieter"]]
