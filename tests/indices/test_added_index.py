@@ -325,3 +325,37 @@ def test_the_document_has_the_equations_that_are_solved(varied):
     text = document(varied(DAYS), "markdown")
     assert r"\mathit{sell}_{d,b}" in text and r"\mathit{sell}_{b}" not in text
     assert "These gain the index `d` in `Days`" in text
+
+
+def test_recursions_products_and_curves_follow_the_member(varied):
+    fading = """
+    n = Parameter(default=3, values=int)
+    Years = Set(size=n)
+    Points = Set(members=["a", "b", "c"])
+    Keep = Parameter()
+    X = Parameter(Points, default=0)
+    Y = Parameter(Points, default=0)
+    build = Variable(Years, lower=0, upper=8)
+
+    @expression(Years)
+    def Fleet(y):
+        return build[y] + Keep * Fleet[y - 1].where(y != Years.first)
+
+    @maximize
+    def Final():
+        worth = piecewise(Fleet[Years.last], ((X[k], Y[k]) for k in Points))
+        return worth + Product(Keep for y in Years) - Sum(0.1 * build[y] for y in Years)
+    """
+    members = {"u": (0.5, [0, 30, 31]), "v": (0.25, [0, 1, 90])}
+    common = {"X": [0, 10, 20]}
+    alone = [
+        solve(common | {"Keep": keep, "Y": heights}, varied(model=fading)).objective
+        for keep, heights in members.values()
+    ]
+    model = varied("S = Set(members=['u', 'v'])\nadd_index(S, to=[Keep, Y, build])", model=fading)
+    keeps, heights = zip(*members.values(), strict=True)
+    result = solve(common | {"Keep": dict(zip(members, keeps, strict=True)), "Y": heights}, model)
+    assert [result.member(label).objective for label in members] == approx(alone)
+    assert result.objective == approx(sum(alone))
+    with pytest.raises(ModelError, match="Years is made from n, which cannot differ by S"):
+        varied("S = Set()\nadd_index(S, to=n)", model=fading)

@@ -223,7 +223,7 @@ def test_the_command_gives_the_same_full_cost_to_years_that_are_alike(tmp_path):
     assert second["full_cost"] == pytest.approx(first["objective"], rel=1e-7)
     assert second["objective"] < first["objective"]
     header = (out / "summary.csv").read_text().splitlines()[0]
-    assert header == "year,status,objective,full_cost,folder,message"
+    assert header == "year,status,objective,full_cost,weight,folder,message"
     assert json.loads((out / "study.json").read_text())["kind"] == "pathway"
 
 

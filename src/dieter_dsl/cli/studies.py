@@ -67,6 +67,12 @@ def pathway(
     stay_closed: Annotated[
         bool, Option("--stay-closed", help="No year reopens what an earlier one has closed.")
     ] = False,
+    foresight: Annotated[
+        bool, Option("--foresight", help="Solve all years as one, so that each looks ahead.")
+    ] = False,
+    discount_rate: Annotated[
+        float, Option(metavar="RATE", help="Discounts later years' weights: 0.05 is 5 % a year.")
+    ] = 0.0,
     as_json: flags.AsJson = False,
     **keywords: Any,
 ) -> None:
@@ -82,7 +88,15 @@ def pathway(
     with progress() as say:
         from dieter_dsl.studies import pathways
 
-        study = pathways.pathway(cases, out=out, stay_closed=stay_closed, progress=say, **keywords)
+        study = pathways.pathway(
+            cases,
+            out=out,
+            stay_closed=stay_closed,
+            foresight=foresight,
+            discount_rate=discount_rate,
+            progress=say,
+            **keywords,
+        )
     _show(study, out, as_json)
 
 
@@ -166,6 +180,9 @@ def _print_study(study: Study, out: Path) -> None:
         table, labels = study.ranges.rename({"within": "within %"}), 3
     rows = ([*map(_text, row[:labels]), *map(figure, row[labels:])] for row in table.rows())
     print_table(table.columns, rows, labels)
+    if "weight" in columns[keys:] and not summary["full_cost"].has_nulls():
+        total = (summary["weight"] * summary["full_cost"]).sum()
+        print(f"\nThe sum of weight × full_cost is {figure(float(total))}.")
     for run in summary.drop_nulls("message").rows(named=True):
         title = ", ".join(filter(None, (_text(run[key]) for key in columns[:keys])))
         print(f"\n{title}: {run['message']}")

@@ -28,7 +28,8 @@ def study_page(folder: Path) -> Page:
     kind, keys, summary = study.kind, study.keys, study.summary
     numeric = (k for k in keys if summary[k].dtype.is_numeric() and summary[k].is_finite().all())
     across, runs = "" if kind == NEAR_OPTIMAL else next(numeric, ""), []
-    alerts = list(read_heading(folder).get("warnings", ()))
+    heading = read_heading(folder)
+    alerts = list(heading.get("warnings", ()))
     rows = [row | {key: _text(row[key]) for key in keys} for row in summary.to_dicts()]
     for number, (label, row) in enumerate(zip(_labels(keys, rows), rows, strict=True)):
         best, is_optimal = solution_of(study, number), row["status"] == "optimal"
@@ -59,7 +60,9 @@ def study_page(folder: Path) -> Page:
     if len({result.manifest["model_hash"] for result in solved}) == 1:
         sections.append(formulation(solved[0]))
     models = dict.fromkeys(f"model {figures.name_of(result)}" for result in solved)
-    subtitle = " · ".join([f"{kind.capitalize()} over {', '.join(keys) or 'scenarios'}", *models])
+    title = f"{kind.capitalize()} over {', '.join(keys) or 'scenarios'}"
+    title += ", with foresight" if heading.get("foresight") else ""
+    subtitle = " · ".join([title, *models])
     return Page(folder.resolve().name, subtitle, alerts, tiles, sections)
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
+import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,13 +15,13 @@ from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.data import Case
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.language import Model, load_model
-from dieter_dsl.language.text import text_of
 from dieter_dsl.results import Result
 from dieter_dsl.studies import builds as carried
 from dieter_dsl.studies.builds import Build
 from dieter_dsl.studies.closures import Closures, existing_in, staying_closed
 from dieter_dsl.studies.directory import Directory, Run, fingerprint
 from dieter_dsl.studies.excess import find_excess
+from dieter_dsl.studies.foresight import Foresight
 from dieter_dsl.studies.jobs import check_solver
 from dieter_dsl.studies.study import Study
 from dieter_dsl.workflow import running
@@ -36,6 +38,8 @@ def pathway(
     *,
     out: str | os.PathLike[str],
     stay_closed: bool = False,
+    foresight: bool = False,
+    discount_rate: float = 0.0,
     variants: Sequence[Any] = (),
     case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
@@ -56,6 +60,10 @@ def pathway(
     reopening what an earlier one closed. The other arguments are those of `solve`, and hold for
     every year.
 
+    With `foresight`, all years are solved as one program, for the least sum of the summary's
+    `weight` × `full_cost`. A weight is the number of years that its row stands for, discounted at
+    `discount_rate`, a fraction.
+
     >>> from dieter_dsl import pathway
     >>> study = pathway({2030: "example", 2040: "example"}, hours=2, out="years")
     >>> study.summary.select("year", "status").rows()
@@ -64,26 +72,65 @@ def pathway(
     chosen, say = RunOptions.among(locals()), progress or (lambda _: None)
     sources = _by_year(cases)
     check_solver(chosen)
-    runs = [Run({"year": year}, str(year), figures={"full_cost": None}) for year in sources]
-    directory = Directory(out, "pathway", ["year"], runs)
+    weights = _weights(list(sources), discount_rate)
+    runs = {
+        year: Run({"year": year}, str(year), figures={"full_cost": None, "weight": weight})
+        for year, weight in weights.items()
+    }
+    directory = Directory(out, "pathway", ["year"], list(runs.values()))
     years = _prepare_all(sources, chosen, stay_closed, say)
-    builds, closures = list[Build](), Closures()
-    with directory.opened():
+    together = Foresight(years, weights, chosen, stay_closed, say) if foresight else None
+    directory.facts |= {"foresight": bool(foresight), "discount_rate": float(discount_rate)}
+
+    def write(builds: Sequence[Build]) -> None:
+        for year, run in runs.items():
+            run.figures["weight"] = weights[year]  # a year that fails has one too
         directory.write(BUILDS, _table(builds))
-        for place, (run, year) in enumerate(zip(runs, years, strict=True)):
-            solving = _Year(year, *years[year], directory, chosen, closures, say)
-            try:
-                builds += solving.solve(run, [b for b in builds if b.stands_in(year)])
-            except DieterError as error:
-                run.fail(error)
-            if run.status != "optimal":
-                for later in runs[place + 1 :]:
-                    later.fail(f"Not solved, since {year} has no optimum to build on.", "skipped")
-            directory.write(BUILDS, _table(builds))
-            directory.summarise()
-            if run.status != "optimal":
-                break
+        directory.summarise()
+
+    with directory.opened():
+        write([])
+        if together:
+            write(together.run(directory, runs))
+        else:
+            for builds in _in_order(years, runs, directory, chosen, say):
+                write(builds)
     return directory.study()
+
+
+def _in_order(
+    years: Mapping[int, tuple[Model, Case]],
+    runs: Mapping[int, Run],
+    directory: Directory,
+    options: RunOptions,
+    say: Progress,
+) -> Iterator[list[Build]]:
+    """Solves year by year, and gives all builds so far after each."""
+    builds, closures = list[Build](), Closures()
+    for year, run in runs.items():
+        solving = _Year(year, *years[year], directory, options, closures, say)
+        try:
+            builds += solving.solve(run, [b for b in builds if b.stands_in(year)])
+        except DieterError as error:
+            run.fail(error)
+        if run.status != "optimal":
+            for later in (runs[other] for other in runs if other > year):
+                later.fail(f"Not solved, since {year} has no optimum to build on.", "skipped")
+        yield builds
+        if run.status != "optimal":
+            return
+
+
+def _weights(years: Sequence[int], rate: float) -> dict[int, float]:
+    """A row stands for the years up to the next; the last, for as many as the one before it."""
+    if not isinstance(rate, numbers.Real) or not -1 < rate < 1:
+        what = f"{rate!r} is no rate between -1 and 1."
+        raise DataError(Fault("--discount-rate", what, "give it as a fraction: 0.05 for 5 %."))
+    end = 2 * years[-1] - years[-2] if len(years) > 1 else years[-1] + 1
+    return {
+        year: sum((1.0 + rate) ** (years[0] - each) for each in range(year, following))
+        for year, following in itertools.pairwise([*years, end])
+    }
 
 
 def _by_year(cases: Mapping[Any, Any]) -> dict[int, Any]:
@@ -140,7 +187,9 @@ class _Year:
 
     def solve(self, run: Run, standing: list[Build]) -> list[Build]:
         """Solves the year, unless the folder has it already, and gives what it builds."""
-        standing = self._placed(standing)
+        standing, warnings = carried.placed(self.model, self.case, self.year, standing)
+        for warning in warnings:
+            self.directory.warn(warning)
         case = carried.with_builds(self.model, self.case, standing)
         problem = Problem(self.model, case, self.options)
         existing = existing_in(self.model, case, problem._program)
@@ -155,22 +204,8 @@ class _Year:
             return []
         for warning in self.closures.record(self.year, existing, result):
             self.directory.warn(warning)
-        run.figures["full_cost"] = result.objective + sum(b.amount * b.unit_cost for b in standing)
+        run.figures["full_cost"] = carried.full_cost(result.objective, standing)
         return list(carried.builds_of(self.year, self.model, case, problem._program, result))
-
-    def _placed(self, standing: list[Build]) -> list[Build]:
-        year, lost, faults = self.year, carried.without_place(self.model, self.case, standing), []
-        for build in lost:
-            what = f"{build.amount:.6g} of {build.name}, built in {build.year}, still stands"
-            into = self.model.components[carried.name_in(build.carry.into)]
-            what += f", but is not among {year}'s {' × '.join(map(text_of, into.domain))}."
-            if abs(build.amount) > carried.NEGLIGIBLE:
-                faults.append(Fault("", what, f"keep its row in the data of {year}."))
-            else:
-                self.directory.warn(f"{what} It is taken for noise, and left out.")
-        if faults:
-            raise DataError(*faults)
-        return [build for build in standing if build not in lost]
 
     def _result(self, problem: Problem, standing: list[Build]) -> Result:
         year, result = self.year, running.run(problem, self.options, self.say)
