@@ -89,7 +89,9 @@ def run(tmp_path, monkeypatch):
     def few_tables(model, has_duals):
         tables = index(model, has_duals).items()
         return {
-            n: t for n, t in tables if t["kind"] == "report" or n.startswith(("CapAdd", "Host"))
+            n: t
+            for n, t in tables
+            if t["kind"] == "report" or n.startswith(("CapAdd", "Host", "N_"))
         }
 
     monkeypatch.setattr(manifest, "_index", few_tables)

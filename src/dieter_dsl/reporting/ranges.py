@@ -24,8 +24,7 @@ _NOTE = (
 def ranges_section(study: Study, subject: Subject) -> Section:
     ranges = study.ranges
     cards = [
-        Card(f"Near the optimum, in {unit}" if unit else "Near the optimum", chart, _NOTE, True)
-        for unit, chart in _charts(ranges, subject)
+        Card("Near the optimum", chart, _NOTE, wide=True) for chart in _charts(ranges, subject)
     ]
     headings = ["Quantity", "Unit", "Within (%)", "Least", "At the optimum", "Most"]
     shown = ranges.with_columns(pl.col("unit").fill_null(""))
@@ -33,7 +32,7 @@ def ranges_section(study: Study, subject: Subject) -> Section:
     return Section("Ranges", [*cards, Card("", page.table(headings, rows, labels=2), wide=True)])
 
 
-def _charts(ranges: pl.DataFrame, subject: Subject) -> Iterator[tuple[str | None, Chart]]:
+def _charts(ranges: pl.DataFrame, subject: Subject) -> Iterator[Chart]:
     """A floating bar for each range, the narrower and darker on top; and a mark at the optimum."""
     for (unit,), group in ranges.group_by("unit", maintain_order=True):
         ends = group.select(LEAST, OPTIMUM, MOST).to_numpy()
@@ -68,4 +67,4 @@ def _charts(ranges: pl.DataFrame, subject: Subject) -> Iterator[tuple[str | None
             {"type": "scatter", "mode": "markers", "name": "optimum", "y": labels} | places
         )
         layout = {"barmode": "overlay", "xaxis": {"rangemode": "tozero"}}
-        yield unit, charts.ranking(marks["quantity"].to_list(), traces, scaled, **layout)
+        yield charts.ranking(marks["quantity"].to_list(), traces, scaled, **layout)

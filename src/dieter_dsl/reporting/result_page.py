@@ -85,7 +85,7 @@ def _group_card(result: Result, names: list[str]) -> Part:
     keys, headings = table.columns[: -len(names)], [figures.heading_of(result, n) for n in names]
     notes = []
     if not figures.has_duals(result) and any(figures.needs_duals(result.model, n) for n in names):
-        notes.append(figures.NO_DUALS)
+        notes.append(figures.why_no_duals(result.model))
     if not keys:
         content = page.table(["Figure", "Value"], zip(headings, table.row(0), strict=True))
         return Card("Totals", content, " ".join(notes))

@@ -100,8 +100,10 @@ class RunCharts:
 
         found, note = [values(run.result) if run.result else {} for run in self.runs], ""
         if figures.needs_duals(model, name):
-            lacking = [r.label for r in self.runs if r.result and not figures.has_duals(r.result)]
-            note = f"{figures.NO_DUALS} Left out: {'; '.join(lacking)}." if lacking else ""
+            results = {run.label: run.result for run in self.runs if run.result}
+            if lacking := {n: r.model for n, r in results.items() if not figures.has_duals(r)}:
+                reasons = " ".join(dict.fromkeys(map(figures.why_no_duals, lacking.values())))
+                note = f"{reasons} Left out: {'; '.join(lacking)}."
         if keys:
             content = self.breakdown(name, found, unit, plots.adds_up(unit))
             title = f"{title}, by {' and '.join(keys)}"

@@ -17,7 +17,6 @@ from dieter_dsl.results.tables import VALUE
 from dieter_dsl.results.times import time_axis
 
 NO_VALUE = "n/a"
-NO_DUALS = "There are no duals: a model with integer variables has none."
 # Smaller figures than this, and smaller shares of the largest among them, are the solver's noise.
 NOISE, RELATIVE_NOISE = 1e-6, 1e-8
 
@@ -84,7 +83,7 @@ def has_duals(result: Result) -> bool:
 def why_no_duals(model: Model) -> str:
     if own_objective(model):
         return "There are no duals: those of a near-optimal plan are no prices; see the optimum's."
-    return NO_DUALS
+    return "There are no duals: a model with integer variables has none."
 
 
 def needs_duals(model: Model, name: str) -> bool:

@@ -76,7 +76,6 @@ class Closures:
     def record(self, year: int, existing: Mapping[Key, Existing], result: Result) -> list[str]:
         """Notes what a year keeps, and gives a warning if it has reopened anything."""
         reopened = []
-        existing = {key: e for key, e in existing.items() if key[0] in result.manifest["tables"]}
         values = {name: result.value(name)["value"] for name in {name for name, _ in existing}}
         for (name, labels), now in existing.items():
             amount, before = values[name][now.row], self._kept.get((name, labels))
