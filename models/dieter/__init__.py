@@ -5,6 +5,9 @@ run it in each time step, at the least cost for one year. The formulation is tha
 CSIRO, which follows the DIETER model of DIW Berlin.
 """
 
+# With this variant, --verify counts the load that is lost, and does not fail on it.
+SHORTFALL = "unserved_energy"
+
 SECTIONS = [
     "time",
     "space",

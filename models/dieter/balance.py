@@ -12,7 +12,7 @@ G_REZ = Variable(REZones, Hours, lower=0, unit="MWh",
 G_TxZ = Variable(TxZones, Hours, lower=0, unit="MWh",
     tex=r"G^{\text{TxZ}}", doc="Net supply of a TxZone")
 
-Load = Parameter(DemandZones, Hours, table="load", merge="sum", unit="MWh",
+Load = Parameter(DemandZones, Hours, table="load", merge="sum", unit="MWh", role="demand",
     tex=r"\widehat{D}", doc="Demand")
 loss_factor_tx = Parameter(default=1, within=(0, None),
     tex=r"\alpha^{\text{Tx}}", doc="Supply needed per unit of demand, for line losses")

@@ -16,7 +16,7 @@ N_SYNC = Variable(Nodes_SynCons, lower=0, unit="MW", role="capacity",
 CapAdd_N_TECH = Parameter(Nodes_Techs, default=0, within=(0, None), unit="MW",
     tex=r"A^{\text{TECH}}", doc="Generator capacity built earlier")
 Availability = Parameter(Nodes_Avail_Techs, Hours, table="availability", within=(0, 1),
-    merge="mean",
+    merge="mean", role="supply",
     tex=r"\widehat{C}^{\text{Avail}}", doc="Share of capacity that the weather allows")
 CapacityDerating = Parameter(Nodes_Techs, Hours, table="capacity_derating", default=1,
     within=(0, None), merge="mean",

@@ -5,7 +5,7 @@ from dieter_dsl.base import *
 
 TOPIC = "Demand"
 
-G_INF = Variable(DemandZones, Hours, lower=0, unit="MWh",
+G_INF = Variable(DemandZones, Hours, lower=0, unit="MWh", role="shortfall",
     tex=r"G^{\text{INF}}", doc="Unserved energy")
 ValueOfLostLoad = Parameter(default=15000, within=(0, None), unit="currency/MWh",
     tex=r"c^{\text{INF}}", doc="Cost of unserved energy")

@@ -39,6 +39,16 @@ def print_result(result: Result) -> None:
         print_table(["Part", "", result.unit(model.objective.name) or ""], rows, labels=2)
     for group in figures.grouped(model, figures.headlines_of(model)):
         _print_group(result, group)
+    if result.manifest.get("verification"):
+        _print_verification(result)
+
+
+def _print_verification(result: Result) -> None:
+    from dieter_dsl.results.verification import HEADINGS, verification_note, verification_rows
+
+    print(f"\n{verification_note(result)}")
+    if rows := verification_rows(result):
+        print_table(HEADINGS, rows)
 
 
 def _print_group(result: Result, names: list[str]) -> None:

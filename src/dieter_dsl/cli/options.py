@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -38,9 +39,22 @@ def _run_flags(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeatable."),
     ] = None,
-    hours: Annotated[int | None, Option(metavar="N", help="Keep the first N steps.")] = None,
+    hours: Annotated[int | None, Option(metavar="N", help="Keep only N steps.")] = None,
+    start: Annotated[
+        str | None, Option(metavar="STEP_OR_DATE", help="Begin there, not at the first step.")
+    ] = None,
     resolution: Annotated[
         str | None, Option(metavar="Kh", help="Merge steps into blocks of K hours.")
+    ] = None,
+    periods: Annotated[
+        str | None,
+        Option(metavar="N_OR_TABLE", help="Solve on N typical days, which stand for the year."),
+    ] = None,
+    period_length: Annotated[
+        str | None, Option(metavar="LENGTH", help="Of a typical period: day, week, 48h, ...")
+    ] = None,
+    fix: Annotated[
+        str | None, Option(metavar="RESULT", help="Hold the capacities at that result's.")
     ] = None,
     solver: Annotated[
         str | None, Option(metavar="NAME", help="highs, piqp, gurobi, ... Default: auto.")
@@ -79,6 +93,8 @@ def with_run_flags(*left_out: str) -> Callable[[Command], Command]:
             for name, flag in ("settings", "--set"), ("options", "--option"):
                 if name in flags:
                     arguments[name] = pairs(arguments[name], flag)
+            if re.fullmatch(r"[-+]?\d+", arguments.get("periods") or ""):
+                arguments["periods"] = int(arguments["periods"])
             command(**{n: v for n, v in arguments.items() if n not in flags or v is not None})
 
         *own, _ = inspect.signature(command, eval_str=True).parameters.values()

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _JSON_KEYS = (
     "status", "objective", "rows", "columns", "nonzeros", "build_s", "solve_s", "solver",
     "algorithm", "objective_parts", "warnings", "conflict", "explanation", "incumbent", "bound",
-    "gap", "variants",
+    "gap", "start", "periods", "fix", "verification", "variants",
 )  # fmt: skip
 
 
@@ -29,6 +29,13 @@ def solve(
     case: flags.CaseArgument,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write a result folder.")] = None,
     as_json: flags.AsJson = False,
+    verify: Annotated[
+        bool, Option("--verify", help="Then operate its capacities in every step, and compare.")
+    ] = False,
+    refine: Annotated[
+        int,
+        Option(metavar="K", min=0, help="Verify, add the periods that lose load, up to K times."),
+    ] = 0,
     **keywords: Any,
 ) -> None:
     """Solve a case, and show its cost and headline figures."""
@@ -39,7 +46,7 @@ def solve(
 
         if out:
             check_destination(out)
-        options = RunOptions(case, **keywords)
+        options = RunOptions(case, verify=verify, refine=refine, **keywords)
         problem = problem_for(options, say)
         warn(problem.warnings)
         say(f"solving {_sizes(problem.size)}")
@@ -50,7 +57,7 @@ def solve(
             _save(result, out)
     finally:
         if not as_json:
-            _print_outcome(result, problem.size)
+            _print_outcome(result, {noun: result.manifest[noun] for noun in problem.size})
     if out and (kept := ", ".join(own_files(out))):
         warn([f"{out} keeps {kept} from before; a report or export shows the earlier result."])
     if as_json:

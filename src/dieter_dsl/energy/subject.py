@@ -40,14 +40,14 @@ class PowerSystem(Subject):
         return [*tiles, self.tile_of("Generating capacity", capacity, result.unit("TechCapacity"))]
 
     def sections(self, result: Result) -> list[Section]:
-        power = system.System(result)
+        power, year = system.System(result), system.System(result.on_calendar())
         return [
             Section("Capacity and cost", mix_cards(power, self.technologies)),
             Section("Technologies", economics_cards(power)),
-            Section("Dispatch", dispatch_cards(power, self.technologies)),
-            Section("Stores", level_cards(power, self.technologies)),
-            Section("Regions", region_cards(power, self.technologies)),
-            Section("Prices", market.price_cards(power)),
+            Section("Dispatch", dispatch_cards(year, self.technologies)),
+            Section("Stores", level_cards(year, self.technologies)),
+            Section("Regions", region_cards(year, self.technologies)),
+            Section("Prices", market.price_cards(year)),
             Section("Transmission", market.transmission_cards(power)),
             Section("Limits", market.limit_cards(power)),
         ]

@@ -82,7 +82,7 @@ class Quantity(Component):
     tex_on: tuple[tuple[str, str], ...] = ()
     """(set, symbol) for each subset of the domain on which it is written another way."""
     role: str | None = None
-    """What it is to a run: a parameter's "weight"; a variable's "capacity", "level" or "flow"."""
+    """What it is to a run, such as "weight", "capacity" or "level"."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -222,6 +222,8 @@ class Section:
     doc: str = ""
     optional: bool = False
     """Whether its components give way to variants."""
+    shortfall: str = ""
+    """Of a whole model: the variant under which demand may go unmet."""
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from dieter_dsl.language.symbols import Known, Operand, python_value
 from dieter_dsl.language.tracing import here, mistake, record
 
 MERGE_RULES = ("sum", "mean", "min", "max")
-PARAMETER_ROLES = ("weight",)
-VARIABLE_ROLES = ("capacity", "level", "flow")
+PARAMETER_ROLES = ("weight", "demand", "supply")
+VARIABLE_ROLES = ("capacity", "level", "flow", "shortfall")
 
 
 class Parameter(Indexed):

@@ -198,7 +198,9 @@ def _find(source: FilePath, noun: str, shipped: Mapping[str, Path]) -> Path:
 
 def _section(name: str, module: ModuleType | FunctionType) -> Section:
     title, _, doc = inspect.cleandoc(module.__doc__ or "").partition("\n")
-    return Section(name, title.rstrip("."), doc.strip(), getattr(module, "OPTIONAL", None) is True)
+    is_optional, shortfall = getattr(module, "OPTIONAL", None), getattr(module, "SHORTFALL", "")
+    shortfall = shortfall if isinstance(shortfall, str) else ""  # it may be a variable's name
+    return Section(name, title.rstrip("."), doc.strip(), is_optional is True, shortfall)
 
 
 def _run(

@@ -52,6 +52,8 @@ def result_of(
         "settings": {key: _plain(value) for key, value in case.settings.items()},
         "hours": case.hours,
         "resolution": case.resolution,
+        **{key: case.shaping.get(key) for key in ("start", "periods", "fix")},
+        "verification": None,
         "input_hash": input_hash(case),
         "solver": solution.solver,
         "solver_version": solution.version,

@@ -19,7 +19,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import Quantity
 from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.storing import from_plain, to_plain
-from dieter_dsl.results import arrays, members, plots
+from dieter_dsl.results import arrays, calendar, members, plots
 from dieter_dsl.results import folder as disk
 from dieter_dsl.results.tables import DUAL, REDUCED_COST, VALUE
 from dieter_dsl.results.times import time_axis, times_from
@@ -173,7 +173,7 @@ class Result:
 
         A constraint gives its duals. Tuples that do not exist are NaN. The case's timestamps
         become times, in UTC if they have a zone; numbered steps do too, if `start` gives the time
-        of the first.
+        of the first. Typical periods are mapped back to the calendar.
 
         >>> from dieter_dsl import solve
         >>> price = solve("example", hours=4).to_xarray("Price", start="2030-01-01")
@@ -183,6 +183,8 @@ class Result:
         if isinstance(name, Name):
             return next(iter(self.to_xarray([name], start=start).data_vars.values()))
         self._entry(self.model.objective.name)  # raises without a solution
+        if (whole := self.on_calendar()) is not self:
+            return whole.to_xarray(None if name is None else [*map(str, name)], start=start)
         entries = self.manifest["tables"]
         usual = [n for n, entry in entries.items() if entry["kind"] in ("variable", "report")]
         tables = {str(n): self._main_column(n) for n in (usual if name is None else name)}
@@ -221,7 +223,7 @@ class Result:
         >>> [bar.name for bar in figure.data]
         ['chicago', 'topeka']
         """
-        name, table = str(name), self._main_column(name)
+        name, table = str(name), self.on_calendar()._main_column(name)
         if not table[:, -1].dtype.is_numeric():
             raise DataError(Fault("", f"{name} holds labels, not numbers.", "use .value()."))
         key, _ = time_axis(self.model, name) or (None, None)
@@ -248,6 +250,25 @@ class Result:
             manifest,
             lambda: self.model.as_written,
             lambda name: members.table_of(self.model, member, name, self.table(name)),
+        )
+
+    def on_calendar(self) -> Result:
+        """A result on typical periods, with a row for each step of the calendar in its tables.
+
+        A step has the values of the typical step that stands for it, but a store has its own level.
+        Any other result is given as it is.
+
+        >>> from dieter_dsl import solve
+        >>> result = solve("example", hours=12, periods=2, period_length="2h")
+        >>> [r.value("Price")["Hour"].n_unique() for r in (result, result.on_calendar())]
+        [4, 12]
+        """
+        if not self.manifest.get("periods") or self.manifest.get("on_calendar"):
+            return self
+        return Result(
+            self.manifest | {"on_calendar": True},
+            lambda: self.model,
+            lambda name: calendar.on_calendar(self.model, self.table, name),
         )
 
     def _main_column(self, name: Name) -> pl.DataFrame:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import BaseSetDef, InputDef, VariableDef
@@ -14,8 +15,13 @@ HOURS_IN_A_YEAR, HOURS_IN_A_LEAP_YEAR = 8760, 8784
 def steps_note(result: Result) -> str | None:
     """A sentence; or None if the solve covered all that its figures claim to."""
     kept, resolution = result.manifest["hours"], result.manifest["resolution"]
+    window = f"first {kept:,} steps of the data" if kept else ""
+    if start := result.manifest.get("start"):
+        window = f"{kept:,} steps of the data from step {start}"
+    if periods := result.manifest.get("periods"):
+        return _periods_note(periods, window, resolution, _is_yearly(result.model))
     if not _is_yearly(result.model):
-        return f"Only the first {kept:,} steps of the data are solved." if kept else None
+        return f"Only the {window} are solved." if kept else None
     count, length = _extent(result) or (None, None)
     merged = f", merged into steps of {resolution:g} h," if resolution else ""
     if count and length and HOURS_IN_A_YEAR <= round(count * length) <= HOURS_IN_A_LEAP_YEAR:
@@ -23,8 +29,22 @@ def steps_note(result: Result) -> str | None:
         return f"{count:,} merged steps of {length:g} h stand for the year." if is_coarse else None
     covered = f" ({count * length:,g} h in all)" if count and length else ""
     if kept:
-        return f"The first {kept:,} steps of the data{covered}{merged} stand for the year."
+        return f"The {window}{covered}{merged} stand for the year."
     return f"The steps of the data{covered}{merged} stand for the year." if covered else None
+
+
+def _periods_note(periods: dict[str, Any], window: str, resolution: Any, is_yearly: bool) -> str:
+    count, hours = periods["count"], periods["hours"]
+    noun = {24: "day", 168: "week"}.get(hours and round(hours, 1), "period")
+    subject = f"1 typical {noun}" if count == 1 else f"{count:,} typical {noun}s"
+    if noun == "period":
+        subject += f" of {hours:g} h" if hours else f" of {periods['steps']:,} steps"
+    if window:
+        subject += f" among the {window}"
+    if resolution:
+        subject += f", in steps of {resolution:g} h,"
+    verb = "stands" if count == 1 else "stand"
+    return f"{subject} {verb} for {'the year' if is_yearly else 'all the steps'}."
 
 
 def steps_notes(results: Iterable[tuple[str, Result]]) -> list[str]:

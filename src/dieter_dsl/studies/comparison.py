@@ -209,6 +209,9 @@ def _changed_inputs(a: Result, b: Result) -> Iterator[str]:
     for key, word in ("case", "Case"), ("hours", "Steps kept"), ("resolution", "Resolution"):
         if a.manifest[key] != b.manifest[key]:
             yield f"{word}: {exact(a.manifest[key] or None)} → {exact(b.manifest[key] or None)}"
+    for key, word in ("start", "First step"), ("fix", "Capacities held at"):
+        if a.manifest.get(key) != b.manifest.get(key):
+            yield f"{word}: {exact(a.manifest.get(key))} → {exact(b.manifest.get(key))}"
     inputs = {c.name: c for r in (a, b) for c in r.model.all(parts.InputDef)}
     by_member = {c.name for r in (a, b) for c in r.model.all(parts.InputDef) if c.added}
     settings = [figures.settings_of(a), figures.settings_of(b)]

@@ -7,13 +7,14 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from functools import partial
 from typing import Any
 
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.files.names import folder_names
-from dieter_dsl.results import load_result
+from dieter_dsl.results import Result, load_result
 from dieter_dsl.results.result import Name
 from dieter_dsl.studies.directory import Directory, Run, fingerprint
 from dieter_dsl.studies.exploring import exploring
@@ -44,6 +45,10 @@ def near_optimal(
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,
     resolution: float | str | None = None,
+    start: int | str | date | None = None,
+    periods: Any = None,
+    period_length: float | str | None = None,
+    fix: Result | str | os.PathLike[str] | None = None,
     solver: str = DEFAULT_SOLVER,
     options: Mapping[str, object] | None = None,
     time_limit: float | None = None,

@@ -6,6 +6,7 @@ import numbers
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.files.names import folder_names
+from dieter_dsl.results import Result
 from dieter_dsl.studies import cluster
 from dieter_dsl.studies.choosing import Mistyped
 from dieter_dsl.studies.directory import Directory, Run, fingerprint
@@ -38,6 +40,10 @@ def sweep(
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,
     resolution: float | str | None = None,
+    start: int | str | date | None = None,
+    periods: Any = None,
+    period_length: float | str | None = None,
+    fix: Result | str | os.PathLike[str] | None = None,
     solver: str = DEFAULT_SOLVER,
     options: Mapping[str, object] | None = None,
     time_limit: float | None = None,

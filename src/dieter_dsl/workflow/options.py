@@ -34,11 +34,19 @@ class RunOptions:
     settings: Mapping[str, Any] = field(default_factory=dict)
     hours: int | None = None
     resolution: float | str | None = None
+    start: Any = None
+    periods: Any = None
+    period_length: float | str | None = None
+    fix: Any = None
+    verify: bool = False
+    refine: int = 0
     solver: str = DEFAULT_SOLVER
     options: Mapping[str, object] = field(default_factory=dict)
     time_limit: float | None = None
     explain_time: float = EXPLAIN_SECONDS
     allow_large: bool = False
+    kept_periods: tuple[int, ...] = ()
+    """Those that `refine` has added so far, from 0."""
     working_folder: Path = field(default_factory=Path.cwd)
     """Where relative paths were given; a notebook may leave it before the case is read again."""
 
@@ -73,7 +81,8 @@ class RunOptions:
 
     def without_sources(self) -> RunOptions:
         """What another process needs, beside a model and a case that are ready."""
-        return replace(self, case=None, model=None, variants=(), tables={}, settings={})
+        sources: Any = dict.fromkeys(("case", "model", "periods", "fix"))
+        return replace(self, variants=(), tables={}, settings={}, **sources)
 
 
 def _listed(variants: Any) -> tuple[Any, ...]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -23,6 +24,7 @@ from dieter_dsl.results import Result
 from dieter_dsl.results.manifest import result_of
 from dieter_dsl.results.result import Name
 from dieter_dsl.solvers.base import is_duration
+from dieter_dsl.workflow.fixing import NOISE, with_room_for_noise
 from dieter_dsl.workflow.options import EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.preparing import prepare
 
@@ -150,12 +152,23 @@ class Problem:
             raise DieterError(f"explain_time must be 0 or more seconds, not {explain_time!r}.")
         compiled = self.model, self._case, self._program
         solution, explanation = self._solver.solve(time_limit, progress), None
+        if "fix" in self._case.shaping and solution.status in ("infeasible", "error"):
+            solution = self._solve_with_room(time_limit, progress) or solution
         if explain_time and solution.status in ("infeasible", "unbounded"):
             from dieter_dsl.workflow.explanation import explain
 
             explanation = explain(*compiled, solution.status, explain_time, progress, solution.ray)
         options, seconds = self._options.options, self.build_seconds
         return result_of(*compiled, solution, options, seconds, self.warnings, explanation)
+
+    def _solve_with_room(
+        self, limit: float | None, say: Progress | None
+    ) -> solvers.Solution | None:
+        """Held capacities come from a solver, and so may be too small by its noise."""
+        eased = with_room_for_noise(self._program, self.model)
+        found = solvers.load(eased, self._options.solver, self._options.options).solve(limit, say)
+        note = f"The held capacities serve only if they may move by {NOISE:g} of their size."
+        return replace(found, notes=(*found.notes, note)) if found.status == "optimal" else None
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A solver cannot be pickled, so the copy compiles and loads its own."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from dieter_dsl import solvers
@@ -12,6 +14,7 @@ from dieter_dsl.results import Result
 from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.preparing import model_for, prepare
 from dieter_dsl.workflow.problem import SOLVE_HEADROOM, Problem
+from dieter_dsl.workflow.verifying import check_options, verified
 
 
 def build(
@@ -24,6 +27,10 @@ def build(
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,
     resolution: float | str | None = None,
+    start: int | str | date | None = None,
+    periods: Any = None,
+    period_length: float | str | None = None,
+    fix: Result | str | os.PathLike[str] | None = None,
     solver: str = DEFAULT_SOLVER,
     options: Mapping[str, object] | None = None,
     allow_large: bool = False,
@@ -49,6 +56,12 @@ def solve(
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,
     resolution: float | str | None = None,
+    start: int | str | date | None = None,
+    periods: Any = None,
+    period_length: float | str | None = None,
+    fix: Result | str | os.PathLike[str] | None = None,
+    verify: bool = False,
+    refine: int = 0,
     solver: str = DEFAULT_SOLVER,
     options: Mapping[str, object] | None = None,
     time_limit: float | None = None,
@@ -66,6 +79,7 @@ def problem_for(
 ) -> Problem:
     solvers.prepare(options.solver)
     started, model = time.perf_counter(), model_for(options)
+    check_options(model, options)
     if progress:
         progress("reading the case")
     loaded = replace(options, model=model, variants=())  # an update runs no model file again
@@ -76,6 +90,14 @@ def problem_for(
 
 def run(problem: Problem, options: RunOptions, progress: Progress | None = None) -> Result:
     """Solves as the options say. Every command and study solves through this."""
-    return problem.solve(
+    result = problem.solve(
         time_limit=options.time_limit, explain_time=options.explain_time, progress=progress
     )
+    if not (options.verify or options.refine):
+        return result
+
+    def solve_once(changed: RunOptions) -> Result:
+        changed = replace(changed, verify=False, refine=0)
+        return run(problem_for(changed, progress), changed, progress)
+
+    return verified(result, options, solve_once, progress or (lambda _: None))

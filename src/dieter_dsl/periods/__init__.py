@@ -1,0 +1,1 @@
+"""Typical periods: a few days that stand for all, and the equations that link them."""
