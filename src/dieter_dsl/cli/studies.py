@@ -60,7 +60,7 @@ def sweep(
     _show(study, out, as_json)
 
 
-@flags.with_run_flags()
+@flags.with_run_flags("fix")
 def pathway(
     years: Annotated[list[str], Argument(metavar="YEAR=CASE...", help="Each year with its case.")],
     out: Out,

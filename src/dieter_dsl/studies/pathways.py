@@ -7,6 +7,7 @@ import numbers
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import polars as pl
@@ -46,6 +47,9 @@ def pathway(
     settings: Mapping[str, Any] | None = None,
     hours: int | None = None,
     resolution: float | str | None = None,
+    start: int | str | date | None = None,
+    periods: Any = None,
+    period_length: float | str | None = None,
     solver: str = DEFAULT_SOLVER,
     options: Mapping[str, object] | None = None,
     time_limit: float | None = None,
