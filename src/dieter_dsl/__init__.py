@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from dieter_dsl.studies.comparison import Comparison as Comparison
     from dieter_dsl.studies.comparison import compare as compare
     from dieter_dsl.studies.export import export as export
+    from dieter_dsl.studies.near_optimal import near_optimal as near_optimal
     from dieter_dsl.studies.pathways import pathway as pathway
     from dieter_dsl.studies.study import Study as Study
     from dieter_dsl.studies.study import load_study as load_study
@@ -67,6 +68,7 @@ else:
         "studies.export": "export",
         "studies.sweeps": "sweep",
         "studies.pathways": "pathway",
+        "studies.near_optimal": "near_optimal",
         "studies.study": "Study load_study",
         "studies.comparison": "compare Comparison",
         "reporting": "write_report report_charts",

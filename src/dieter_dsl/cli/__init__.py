@@ -24,6 +24,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "build": solving.build,
     "sweep": studies.sweep,
     "pathway": studies.pathway,
+    "near-optimal": studies.near_optimal,
     "docs": documents.docs,
     "diff": documents.diff,
     "compare": reporting.compare,

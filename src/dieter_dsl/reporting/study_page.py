@@ -31,7 +31,8 @@ def study_page(folder: Path) -> Page:
     heading = read_heading(folder)
     alerts = list(heading.get("warnings", ()))
     rows = [row | {key: _text(row[key]) for key in keys} for row in summary.to_dicts()]
-    for number, (label, row) in enumerate(zip(_labels(keys, rows), rows, strict=True)):
+    labels = _plan_labels(rows) if kind == NEAR_OPTIMAL else _labels(keys, rows)
+    for number, (label, row) in enumerate(zip(labels, rows, strict=True)):
         best, is_optimal = solution_of(study, number), row["status"] == "optimal"
         ending = "not proven" if best else row["status"].replace("_", " ")
         runs.append(
@@ -53,7 +54,8 @@ def study_page(folder: Path) -> Page:
         alerts.append(f"These runs show their best solution so far: {'; '.join(unproven)}.")
     tiles = [Tile("Runs with an optimum", str(optimal), f"of {len(runs)}")]
     tiles += _extremes(runs, subject, is_pathway=kind == "pathway")
-    sections = RunCharts(runs, subject, _BETWEEN_KEYS.join(keys), across).sections()
+    axis = "" if kind == NEAR_OPTIMAL else _BETWEEN_KEYS.join(keys)
+    sections = RunCharts(runs, subject, axis, across).sections()
     if kind == NEAR_OPTIMAL:
         sections.insert(0, ranges_section(study, subject))
     sections.append(Section("Runs", [_summary(keys, rows), _warnings(runs)]))
@@ -61,6 +63,7 @@ def study_page(folder: Path) -> Page:
         sections.append(formulation(solved[0]))
     models = dict.fromkeys(f"model {figures.name_of(result)}" for result in solved)
     title = f"{kind.capitalize()} over {', '.join(keys) or 'scenarios'}"
+    title = "Near-optimal plans" if kind == NEAR_OPTIMAL else title
     title += ", with foresight" if heading.get("foresight") else ""
     subtitle = " · ".join([title, *models])
     return Page(folder.resolve().name, subtitle, alerts, tiles, sections)
@@ -98,6 +101,21 @@ def _labels(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> list[str]
         label if label and counts[label] == 1 else f"{label} {row['folder'] or ''}".strip()
         for label, row in zip(labels, rows, strict=True)
     ]
+
+
+def _plan_labels(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Such as `most wind, 5 %`: an axis has no space for what all the plans share."""
+    first, *plans = rows
+    names = {row["quantity"].partition("[")[0] for row in plans}
+    has_one_share = len({row["within"] for row in plans}) == 1
+    labels = [first["end"]]
+    for row in plans:
+        quantity = row["quantity"]
+        if len(names) == 1 and "[" in quantity and "*" not in quantity:
+            quantity = quantity.partition("[")[2].removesuffix("]")
+        share = "" if has_one_share else f", {row['within']} %"
+        labels.append(f"{row['end']} {quantity}{share}")
+    return labels
 
 
 def _summary(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Card:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
 from dieter_dsl.compiler.program import Program
+from dieter_dsl.compiler.solved import SolvedEvaluator
 from dieter_dsl.data import Case, input_hash
 from dieter_dsl.errors import Fault
 from dieter_dsl.files import is_device_name
@@ -17,6 +18,7 @@ from dieter_dsl.language import Model
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.storing import model_hash
 from dieter_dsl.language.units import units_of
+from dieter_dsl.results import plans
 from dieter_dsl.results.folder import FORMAT, FORMAT_VERSION
 from dieter_dsl.results.gaps import report_gaps
 from dieter_dsl.results.members import member_records
@@ -39,6 +41,8 @@ def result_of(
     warnings: Sequence[Fault],
     explanation: Mapping[str, Any] | None = None,
 ) -> Result:
+    if is_plan := plans.own_objective(model) is not None:  # its duals are no prices
+        solution = replace(solution, duals=None, reduced_costs=None)
     best = solution.incumbent or solution
     manifest: dict[str, Any] = {
         "format": FORMAT,
@@ -94,8 +98,14 @@ def result_of(
         manifest["incumbent"] = {"objective": best.objective, "bound": best.bound, "gap": best.gap}
         distance = distance_to_optimum(manifest["incumbent"])
         manifest["warnings"].append(f"This solution is not proven to be the best: {distance}.")
+    evaluator = tables.evaluator
+    if is_plan:
+        own = plans.with_own_objective(model)
+        evaluator = SolvedEvaluator(own, case, program, best.values, None)
+        shares = evaluator.objective_parts()
+        manifest[plans.KEY] = {"value": sum(shares.values()), "parts": shares}
     if model.added_indices:
-        manifest["members"] = list(member_records(tables.evaluator))
+        manifest["members"] = list(member_records(evaluator))
     manifest["tables"] = _index(model, has_duals=solution.duals is not None)
     return Result(manifest, lambda: model, tables)
 

@@ -42,7 +42,9 @@ def with_own_objective(model: Model) -> Model:
 
 def as_plan(result: Result) -> Result:
     """For charts and comparisons: a near-optimal result, judged by the model's own objective."""
-    if not (own := result.manifest.get(KEY)):
+    if not (own := result.manifest.get(KEY)) or result.objective is None:
         return result
-    figures = {"objective": own["value"], "objective_parts": own["parts"], KEY: None}
-    return Result(result.manifest | figures, lambda: with_own_objective(result.model), result.table)
+    manifest = result.manifest | {KEY: None}
+    if "member" not in manifest:  # one member's objective is the model's own already
+        manifest |= {"objective": own["value"], "objective_parts": own["parts"]}
+    return Result(manifest, lambda: with_own_objective(result.model), result.table)

@@ -300,14 +300,19 @@ class Result:
         if name not in self.model:
             raise DataError(Fault("", f"the result has no {name!r}.", suggest(name, tables)))
         if (noun := self.model.components[name].noun) == "constraint":
-            raise SolverError(_NO_DUALS)
+            raise self._no_duals()
         raise DataError(f"{name} is a {noun}, which has no values.")
+
+    def _no_duals(self) -> SolverError:
+        if "near_optimal" in self.manifest:
+            return SolverError("A near-optimal plan's duals are no prices: take the optimum's.")
+        return SolverError("A model with integer variables has no duals or reduced costs.")
 
     def _column(self, name: Name, column: str, pandas: bool) -> pl.DataFrame | pd.Series[Any]:
         name, table, kind = str(name), self.table(name), self._entry(name)["kind"]
         if column not in table.columns:
             if column == REDUCED_COST and kind == "variable":
-                raise SolverError(_NO_DUALS)
+                raise self._no_duals()
             fix = f"use .{DUAL if kind == 'constraint' else VALUE}({name!r})."
             raise DataError(Fault("", f"{name} is a {kind}, which has no {column}.", fix))
         keys = [key for key in table.columns if key not in (VALUE, DUAL, REDUCED_COST)]
@@ -344,9 +349,6 @@ class Result:
         name = " + ".join([self.manifest["model"], *self.manifest["variants"]])
         objective = "" if self.objective is None else f", objective {self.objective:,.10g}"
         return f"<Result of {name}: {self.status}{objective}>"
-
-
-_NO_DUALS = "A model with integer variables has no duals or reduced costs."
 
 
 def _as_bytes(table: pl.DataFrame) -> bytes:

@@ -14,6 +14,7 @@ from dieter_dsl.errors import DataError, Fault, indexed_name
 from dieter_dsl.language import components as parts
 from dieter_dsl.results import Result, figures, load_result
 from dieter_dsl.results.figures import exact
+from dieter_dsl.results.plans import as_plan
 from dieter_dsl.results.steps import steps_notes
 from dieter_dsl.studies.comparison_text import as_markdown, as_text
 from dieter_dsl.typeset import Diff, diff
@@ -51,7 +52,13 @@ class Effect:
 
 @dataclass(frozen=True, repr=False)
 class Comparison:
-    """Get one from `compare`. It prints as text."""
+    """Two results side by side. Get one from `compare`; it prints as text.
+
+    >>> from dieter_dsl import compare, solve
+    >>> a, b = (solve("transport", "transport", settings={"Freight": f}) for f in (1, 2))
+    >>> compare(a, b).effects["Cost"].table.rows()
+    [('Total', 1707.5, 3415.0, 1707.5)]
+    """
 
     a: Result
     b: Result
@@ -100,9 +107,17 @@ class Comparison:
 
 
 def compare(a: Result | str | os.PathLike[str], b: Result | str | os.PathLike[str]) -> Comparison:
-    """How the model and the inputs differ from result `a` to result `b`, and the effect."""
+    """How the model and the inputs differ from result `a` to result `b`, and the effect.
+
+    Each is a result or its folder. A note warns if they are solved on different steps.
+
+    >>> from dieter_dsl import compare, solve
+    >>> a, b = (solve("transport", "transport", settings={"Freight": f}) for f in (1, 2))
+    >>> compare(a, b).inputs
+    ('Freight: 1 → 2',)
+    """
     first, second = (r if isinstance(r, Result) else load_result(r) for r in (a, b))
-    first, second = first.incumbent or first, second.incumbent or second
+    first, second = (as_plan(r.incumbent or r) for r in (first, second))
     name_a, name_b = (figures.name_of(r) if isinstance(r, Result) else str(Path(r)) for r in (a, b))
     notes = []
     old, new = first.model.components.keys(), second.model.components.keys()

@@ -12,6 +12,7 @@ from functools import partial
 from typing import Any
 
 from dieter_dsl.compiler.lowering import Lowering
+from dieter_dsl.data.loading import CaseSource
 from dieter_dsl.errors import DataError, Fault
 from dieter_dsl.files.names import folder_names
 from dieter_dsl.results import Result, load_result
@@ -23,7 +24,14 @@ from dieter_dsl.studies.quantities import Total, totals_of
 from dieter_dsl.studies.scenarios import as_typed, listed
 from dieter_dsl.studies.study import LEAST, MOST, NEAR_OPTIMAL, OPTIMUM, Study
 from dieter_dsl.studies.sweeps import check_jobs, jobs_that_fit, solving
-from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
+from dieter_dsl.workflow.options import (
+    DEFAULT_SOLVER,
+    EXPLAIN_SECONDS,
+    ModelSource,
+    Progress,
+    RunOptions,
+    VariantSource,
+)
 from dieter_dsl.workflow.preparing import model_for, prepare
 
 RANGES = "ranges.csv"
@@ -31,15 +39,15 @@ _KEYS = "quantity", "within", "end"
 
 
 def near_optimal(
-    case: Any = None,
-    model: Any = "dieter",
+    case: CaseSource = None,
+    model: ModelSource = "dieter",
     *,
     out: str | os.PathLike[str],
     of: Name | Sequence[Name],
     within: float | str | Iterable[float | str] = 5,
     where: Mapping[str, Any] | None = None,
     by: str | Sequence[str] = (),
-    variants: Sequence[Any] = (),
+    variants: Sequence[VariantSource] = (),
     case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,

@@ -14,6 +14,7 @@ import polars as pl
 
 from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.data import Case
+from dieter_dsl.data.loading import CaseSource
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.language import Model, load_model
 from dieter_dsl.results import Result
@@ -26,7 +27,14 @@ from dieter_dsl.studies.foresight import Foresight
 from dieter_dsl.studies.jobs import check_solver
 from dieter_dsl.studies.study import Study
 from dieter_dsl.workflow import running
-from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
+from dieter_dsl.workflow.options import (
+    DEFAULT_SOLVER,
+    EXPLAIN_SECONDS,
+    ModelSource,
+    Progress,
+    RunOptions,
+    VariantSource,
+)
 from dieter_dsl.workflow.preparing import model_for, prepare
 from dieter_dsl.workflow.problem import SOLVE_HEADROOM, Problem
 
@@ -34,14 +42,14 @@ BUILDS = "builds.csv"
 
 
 def pathway(
-    cases: Mapping[Any, Any],
-    model: Any = "dieter",
+    cases: Mapping[int, CaseSource] | Mapping[str, CaseSource],
+    model: ModelSource = "dieter",
     *,
     out: str | os.PathLike[str],
     stay_closed: bool = False,
     foresight: bool = False,
     discount_rate: float = 0.0,
-    variants: Sequence[Any] = (),
+    variants: Sequence[VariantSource] = (),
     case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,

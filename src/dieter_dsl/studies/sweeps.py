@@ -12,6 +12,7 @@ from typing import Any
 
 from dieter_dsl.compiler import memory
 from dieter_dsl.compiler.lowering import Lowering
+from dieter_dsl.data.loading import CaseSource
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.files.names import folder_names
 from dieter_dsl.results import Result
@@ -23,18 +24,25 @@ from dieter_dsl.studies.jobs import Job, check_solver
 from dieter_dsl.studies.scenarios import NAME, Scenario, Scenarios, as_typed, read_scenarios
 from dieter_dsl.studies.study import OWN_COLUMNS, Study
 from dieter_dsl.studies.workers import Jobs, cores, run_locally
-from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
+from dieter_dsl.workflow.options import (
+    DEFAULT_SOLVER,
+    EXPLAIN_SECONDS,
+    ModelSource,
+    Progress,
+    RunOptions,
+    VariantSource,
+)
 from dieter_dsl.workflow.problem import USUAL_HEADROOM
 
 
 def sweep(
-    case: Any = None,
-    model: Any = "dieter",
+    case: CaseSource = None,
+    model: ModelSource = "dieter",
     *,
     out: str | os.PathLike[str],
     grid: Mapping[str, Iterable[Any]] | None = None,
     scenarios: Scenarios = None,
-    variants: Sequence[Any] = (),
+    variants: Sequence[VariantSource] = (),
     case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,

@@ -12,9 +12,14 @@ from dieter_dsl import solvers
 from dieter_dsl.data.layout import Layout
 from dieter_dsl.data.table import same_name
 from dieter_dsl.language import Model
+from dieter_dsl.language.components import Instruction
+from dieter_dsl.language.gathering import Declarations
 from dieter_dsl.language.handles import Declared
+from dieter_dsl.language.loading import FilePath
 
 Progress = Callable[[str], None]
+ModelSource = FilePath | Model | Declarations
+VariantSource = FilePath | Declarations | Declared | Instruction | Callable[[Any], object]
 DEFAULT_SOLVER = solvers.DEFAULT_SOLVER
 EXPLAIN_SECONDS = 30
 

@@ -10,18 +10,26 @@ from datetime import date
 from typing import Any
 
 from dieter_dsl import solvers
+from dieter_dsl.data.loading import CaseSource
 from dieter_dsl.results import Result
-from dieter_dsl.workflow.options import DEFAULT_SOLVER, EXPLAIN_SECONDS, Progress, RunOptions
+from dieter_dsl.workflow.options import (
+    DEFAULT_SOLVER,
+    EXPLAIN_SECONDS,
+    ModelSource,
+    Progress,
+    RunOptions,
+    VariantSource,
+)
 from dieter_dsl.workflow.preparing import model_for, prepare
 from dieter_dsl.workflow.problem import SOLVE_HEADROOM, Problem
 from dieter_dsl.workflow.verifying import check_options, verified
 
 
 def build(
-    case: Any = None,
-    model: Any = "dieter",
+    case: CaseSource = None,
+    model: ModelSource = "dieter",
     *,
-    variants: Sequence[Any] = (),
+    variants: Sequence[VariantSource] = (),
     case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -38,19 +46,24 @@ def build(
 ) -> Problem:
     """Reads a case, compiles the model for it, and loads the solver.
 
-    `case` is a folder, a workbook or a mapping of tables. `tables` and `settings` override it.
-    `model` and `variants` are what `load_model` takes. The variants that the case names apply too,
-    unless `case_variants` is false.
+    The arguments are those of `solve`, less the four that concern solving: `Problem.solve` takes
+    `time_limit` and `explain_time`, and only `solve` takes `verify` and `refine`.
+
+    >>> from dieter_dsl import build
+    >>> problem = build("transport", "transport")
+    >>> problem.write("shipping.lp")
+    >>> problem.solve().status
+    'optimal'
     """
     # It may only be written to a file, so it needs no memory to spare.
     return problem_for(RunOptions.among(locals()), progress, headroom=1)
 
 
 def solve(
-    case: Any = None,
-    model: Any = "dieter",
+    case: CaseSource = None,
+    model: ModelSource = "dieter",
     *,
-    variants: Sequence[Any] = (),
+    variants: Sequence[VariantSource] = (),
     case_variants: bool = True,
     tables: Mapping[str, Any] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -69,7 +82,36 @@ def solve(
     allow_large: bool = False,
     progress: Progress | None = None,
 ) -> Result:
-    """`build`, then solve."""
+    """Solves a model for a case. Bad input raises a `DieterError`; no optimum is only a status.
+
+    What is solved:
+
+    - `case`: a folder, a workbook, a mapping of tables by name, or a shipped case's name.
+    - `model`, `variants`: what `load_model` takes. The variants that the case names apply too,
+      unless `case_variants` is false.
+    - `tables`, `settings`: override the case's, by name.
+    - `fix`: a result or its folder, whose capacities are held.
+
+    On which steps:
+
+    - `hours`: keeps that many, from the first or from `start`, which is a step or a date.
+    - `resolution`: merges them into blocks, such as "6h".
+    - `periods`: a number of typical days, or a table of your own; `period_length` gives them
+      another length. `verify` checks their plan on every step, and `refine` adds the periods in
+      which that check loses load, for up to so many rounds.
+
+    How:
+
+    - `solver`, `options`: its name, and its own options.
+    - `time_limit`: in seconds. `explain_time` more may go to saying why there is no optimum.
+    - `allow_large`: goes on even if the model seems too large for the memory.
+    - `progress`: a function that is given a line of text at each stage, such as `print`.
+
+    >>> from dieter_dsl import solve
+    >>> result = solve("example", hours=4, settings={"co2_price": 100})
+    >>> result.status, result.value("TechCapacity").columns
+    ('optimal', ['Tech', 'value'])
+    """
     chosen = RunOptions.among(locals())
     return run(problem_for(chosen, progress), chosen, progress)
 
