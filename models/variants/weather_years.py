@@ -5,8 +5,10 @@ from dieter_dsl.base import *
 
 TOPIC = "Planning"
 
-WeatherYears = Set(table="weather", key="Weather", index="y", doc="Weather years")
-Probability = Parameter(WeatherYears, default=1 / size(WeatherYears), within=(0, 1), tex=r"\pi")
+WeatherYears = Set(table="weather", key="Weather", index="y",
+    tex=r"\mathcal{Y}", doc="Weather years")
+Probability = Parameter(WeatherYears, default=1 / size(WeatherYears), within=(0, 1),
+    tex=r"\pi", doc="Probability of a weather year")
 
 add_index(WeatherYears, to=Hours, weight=Probability)
 

@@ -13,6 +13,7 @@ from dieter_dsl.data import load_case
 
 random_models = runpy.run_path(str(ROOT / "tests" / "compiler" / "test_against_naive.py"))
 naive = random_models["naive"]
+SEEDS = [*range(20), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(20, 120))]
 WEIGHTS = {"u": 0.25, "v": 2.0}
 VARIANT = """
 from dieter_dsl.base import *
@@ -35,7 +36,7 @@ def in_member(linear, member, model):
     return replace(linear, terms=terms)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_each_member_has_the_rows_of_a_copy_with_its_data(seed, tmp_path):
     writer = random_models["Writer"](seed)
     source, (base, relations, first) = writer.model(), writer.data()

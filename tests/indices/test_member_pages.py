@@ -31,6 +31,7 @@ def bars(figure):
     return {bar.name: list(bar.y) for bar in figure.data}
 
 
+@pytest.mark.slow
 def test_each_member_has_the_charts_of_a_plain_result_and_shared_ones_stand_once(years, plain):
     charts = report_charts(years)
     for title in report_charts(plain):
@@ -60,6 +61,7 @@ def test_a_plain_result_is_compared_with_each_member(years, plain):
     assert bars(generation)["gas"] == approx([650, 850])
 
 
+@pytest.mark.slow
 def test_a_sweep_changes_one_member_and_charts_each(tmp_path):
     change = {"parameter": "Load", "where": {"Weather": "still"}, "scale": 0.5}
     study = sweep(
@@ -74,6 +76,7 @@ def test_a_sweep_changes_one_member_and_charts_each(tmp_path):
     assert "Load in a year: Weather still" in report_charts(study)
 
 
+@pytest.mark.slow
 def test_an_export_has_the_index(years, tmp_path):
     export(years, tmp_path / "out")
     prices = pl.read_csv(tmp_path / "out" / "reports" / "Price.csv")

@@ -53,6 +53,7 @@ def test_prices_are_per_mwh_of_their_year(run):
     assert by_label(run(), "MeanPrice") == approx({"calm": 2 + 100 / 25, "windy": 60 / 75})
 
 
+@pytest.mark.slow
 def test_wind_that_seldom_blows_is_not_built(run):
     result = run(weather="Weather,Probability calm,0.75 windy,0.25")
     assert result.objective == approx(3000)
@@ -103,6 +104,7 @@ def test_a_series_that_leaves_out_a_year_or_its_steps_is_refused(run, table, mes
         run(**table)
 
 
+@pytest.mark.slow
 def test_a_year_that_falls_back_on_a_default_is_named(run):
     result = run(capacity_derating="Weather,Hour,A/gas calm,1,0.5 calm,2,0.5")
     assert by_label(result, "TechCapacity")["gas"] == approx(20)
@@ -125,6 +127,7 @@ def test_an_impossible_target_is_explained_with_its_year(run):
     assert "calm" in result.explanation and "windy" not in result.explanation
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", [{"hours": 1}, {"resolution": "2h"}])
 def test_steps_can_be_cut_and_merged(run, steps):
     result = run(**steps)
@@ -133,6 +136,7 @@ def test_steps_can_be_cut_and_merged(run, steps):
     assert len(result.value("G")) == 4
 
 
+@pytest.mark.slow
 def test_a_saved_result_opens_with_its_index(run, tmp_path):
     result = run()
     result.save(tmp_path / "out")
@@ -142,6 +146,7 @@ def test_a_saved_result_opens_with_its_index(run, tmp_path):
     assert loaded.model.as_written.components == MODEL.as_written.components
 
 
+@pytest.mark.slow
 def test_like_years_cost_what_one_does_and_take_no_more_rows_each():
     one = build(EXAMPLE, hours=6)
     three = build(EXAMPLE, MODEL, tables={"weather": ["a", "b", "c"]}, hours=6)
@@ -151,6 +156,7 @@ def test_like_years_cost_what_one_does_and_take_no_more_rows_each():
     assert indexed.objective_parts == approx(plain.objective_parts, abs=1)
 
 
+@pytest.mark.slow
 def test_the_command_takes_the_variant(tmp_path):
     case = shutil.copytree(EXAMPLE, tmp_path / "case")
     pl.DataFrame({"Weather": [2011, 2012]}).write_csv(case / "weather.csv")

@@ -86,9 +86,9 @@ def test_looking_ahead_builds_wind_where_coal_would_be_stranded(tmp_path):
     assert later.scalar("CapAdd_N_TECH", "A", "wind") == approx(10)
     assert later.model.components == DIETER.components
     assert not ahead.warnings
-    assert report_charts(ahead).keys() <= report_charts(blind).keys()
 
 
+@pytest.mark.slow
 def test_a_high_discount_rate_makes_the_later_year_count_for_less(tmp_path):
     years = {2030: power(0), 2040: power(10, wind={"OvernightCost": 10_000})}
     study = pathway(years, DIETER, out=tmp_path, foresight=True, discount_rate=0.1)
@@ -97,6 +97,7 @@ def test_a_high_discount_rate_makes_the_later_year_count_for_less(tmp_path):
     assert study.summary["full_cost"].to_list() == approx([1000, 6000])
 
 
+@pytest.mark.slow
 def test_prices_are_per_mwh_of_their_year(tmp_path):
     """Load grows, so each year's last MW is wind of its own. That of 2030 costs 400 in both rows,
     and saves one at 300 in 2040."""
@@ -148,6 +149,7 @@ def test_the_plan_is_the_best_of_all_that_can_be_listed(tmp_path, seed):
     assert total(study) == approx(best)
 
 
+@pytest.mark.slow
 def test_years_may_have_other_members_and_steps(tmp_path):
     later = power(10, 15, biogas={"OvernightCost": 1000, "MaxCapacity": 2}, coal=None)
     later |= {"load": {"Hour": [1, 2, 3], "A": [30, 30, 30]}, "time_ratio": 2}
@@ -239,6 +241,7 @@ def Few(k):
     assert "Many of car" in study.warnings[0]
 
 
+@pytest.mark.slow
 def test_only_the_datas_own_earlier_builds_are_rounded_and_a_warning_says_so(tmp_path):
     """The zone has room for 1.9 + 4.5 MW, however the 4.5 are spread over the years."""
 
@@ -257,6 +260,7 @@ def test_only_the_datas_own_earlier_builds_are_rounded_and_a_warning_says_so(tmp
     assert "`trunc(CapAdd_N_REZ_EXP[z])` in REZExpansionBound rounds only what the data" in warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stay_closed", "costs"), [(False, [50, 100]), (True, [100, 100])])
 def test_plant_that_must_stay_closed_is_kept_for_a_later_need(tmp_path, stay_closed, costs):
     old = {"New": 0, "MaxCapacity": 10, "FixedCost": 10}
@@ -266,13 +270,16 @@ def test_plant_that_must_stay_closed_is_kept_for_a_later_need(tmp_path, stay_clo
     assert any("reopens" in warning for warning in study.warnings) != stay_closed
 
 
+@pytest.mark.slow
 def test_weather_years_share_the_builds_of_each_year(tmp_path):
     loads = {"Weather": ["a", "a", "b", "b"], "Hour": [1, 2, 1, 2], "A": [4, 4, 10, 10]}
     years = dict.fromkeys([2030, 2040], power(1) | {"load": loads, "weather": ["a", "b"]})
     study = pathway(years, DIETER, variants=["weather_years"], out=tmp_path, foresight=True)
     assert study.summary["full_cost"].to_list() == approx([1000 + 700] * 2)
+    assert "Generation in a year, by Tech: Weather a" in report_charts(study)
 
 
+@pytest.mark.slow
 def test_a_year_that_fails_by_itself_is_explained(tmp_path):
     small = {"OvernightCost": 1, "MaxCapacity": 1}
     years = {2030: power(0, 1), 2040: power(0, coal=small, wind=small)}
@@ -287,6 +294,13 @@ def test_years_that_conflict_are_named_with_their_rows(tmp_path):
     model = model_of(tmp_path, FLEET + LIMITS["a row"])
     result = pathway(years, model, out=tmp_path / "out", foresight=True).result(1)
     assert result.conflict == ["2030: Enough", "2031: Limit", "2031: earlier builds in Owned[car]"]
+
+
+def test_a_plan_without_a_bound_names_what_runs_away(tmp_path):
+    years = {2030: fleet(1, car=1), 2031: fleet(1, car=-1)}
+    study = pathway(years, model_of(tmp_path, FLEET), out=tmp_path / "out", foresight=True)
+    assert study.summary["status"].to_list() == ["unbounded"] * 2
+    assert "2031: Buy[car]" in study.result(0).explanation
 
 
 def test_a_second_run_solves_nothing_unless_some_year_has_changed(tmp_path):

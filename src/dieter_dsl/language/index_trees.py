@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import reduce
@@ -12,6 +11,7 @@ from dieter_dsl.errors import ModelError
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import AddedIndex, Component, Dimension
+from dieter_dsl.language.index_names import free_name
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
 from dieter_dsl.language.validation import Signature
@@ -87,9 +87,7 @@ class Rewriter:
         self.has_own_loop = bool(self._loops)
 
     def _fresh(self, stem: str) -> str:
-        names = itertools.chain([stem], (f"{stem}{number}" for number in itertools.count(2)))
-        name = next(name for name in names if name not in self._taken)
-        self._taken.add(name)
+        self._taken.add(name := free_name(stem, self._taken))
         return name
 
     def _enter(self, indices: Sequence[str], sets: Sequence[Node]) -> None:

@@ -32,7 +32,6 @@ from dieter_dsl.studies.cells import Cells
 from dieter_dsl.studies.closures import Closures, Existing, Key, existing_in
 from dieter_dsl.studies.directory import Directory, Run, fingerprint
 from dieter_dsl.studies.inheriting import bound_name, inherited_name, inheriting, roundings
-from dieter_dsl.studies.joint_failures import explain_jointly
 from dieter_dsl.studies.stacking import Column, Link, Stack
 from dieter_dsl.workflow.options import Progress, RunOptions
 from dieter_dsl.workflow.problem import SOLVE_HEADROOM
@@ -183,6 +182,8 @@ class Foresight:
         models = {year: (own.inheriting, own.case) for year, own in self.years.items()}
         seconds, why = self.options.explain_time, None
         if seconds:
+            from dieter_dsl.studies.joint_failures import explain_jointly
+
             why = explain_jointly(stack, models, solution, seconds, self.say)
         given = replace(solution, bound=None), self.options.options, self._seconds
         return {
@@ -203,6 +204,9 @@ def _compiled(
     years: Mapping[int, tuple[Model, Case]], options: RunOptions, say: Progress
 ) -> dict[int, _Year]:
     models = {year: with_curves_written_out(model) for year, (model, _) in years.items()}
+    if len({model.objective.maximize for model in models.values()}) > 1:
+        what = "some years minimise and others maximise, so their objectives cannot be added up."
+        raise DataError(Fault("", what, "give all of them the same variants."))
     lowerings = {
         year: Lowering(inheriting(models[year]), case, allow_large=options.allow_large)
         for year, (_, case) in years.items()
