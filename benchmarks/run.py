@@ -61,7 +61,8 @@ def run(command: Command, limit: float | None = None, **variables: str) -> Run:
         sys.exit(f"This failed: {' '.join(map(str, command))}")
     reported = json.loads(last_line) if last_line.startswith("{") else {}
     peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return reported | {"wall_s": seconds, "peak_mb": peak, "stopped": stopped}
+    cpu = usage.ru_utime + usage.ru_stime
+    return reported | {"wall_s": seconds, "cpu_s": cpu, "peak_mb": peak, "stopped": stopped}
 
 
 def medians(commands: dict[str, Command], repeats: int) -> dict[str, Run]:
@@ -158,6 +159,20 @@ class Suites:
         rows = ([name, f"{r['objective']:,.2f}", f"{r['build_s']:.2f}"] for name, r in runs.items())
         table("One day of nem", ["", "Objective", "Build, s"], rows)
         insist_on_agreement({name: r["objective"] for name, r in runs.items()}, 1e-6)
+
+    def _pypsa_row(self, network: Path) -> list[str]:
+        case = self.scratch / network.stem
+        importing, ours = run([DIETER, "import", network, case]), run(self._ours("solve", case))
+        theirs = run([sys.executable, HERE / "peers" / "with_pypsa.py", network])
+        insist_on_agreement({"ours": ours["objective"], "PyPSA": theirs["objective"]}, 1e-6)
+        both = importing["cpu_s"] + ours["cpu_s"]
+        seconds = importing["cpu_s"], ours["cpu_s"], both, theirs["cpu_s"]
+        return [network.stem, *(f"{each:.1f}" for each in seconds)]
+
+    def pypsa(self) -> None:
+        self._compile_kernels()
+        rows = map(self._pypsa_row, sorted((self.cases.parent / "pypsa").glob("*.nc")))
+        table("From file to optimum, CPU seconds", ["", "Import", "Solve", "Both", "PyPSA"], rows)
 
     def build(self) -> None:
         commands = {"dieter-dsl": self._ours("build", "nem")}

@@ -31,6 +31,15 @@ def GeneratingCapacity():
     )
 
 
+@report(unit="MWh")
+def YearlyDemand():
+    """Demand in a year.
+
+    It is the load, with electrolysis and all that variants add, such as cars and heat pumps.
+    """
+    return Sum(step_weight[h] * Demand[n, h] for n in DemandZones for h in Hours)
+
+
 @report(AllTechs, unit="currency")
 def TechCapacityCost(t):
     """Investment and fixed cost."""

@@ -12,6 +12,10 @@ AE_Capacity_Factor_LB: Parameter
 ANGLE: Variable
 """`ANGLE[z, h]`; Voltage angle, as the flow that it drives through the mean reactance; MWh; needs
 the variant power_flow."""
+AllPlants: Set
+"""`AllPlants[n, t]`; Plants of every kind."""
+AllTechs: Set
+"""`AllTechs[t]`; Technologies of every kind."""
 AnnualCycleNumber: Parameter
 """`AnnualCycleNumber[n, sto]`; Most full discharges in a year."""
 Annuity: Parameter
@@ -328,10 +332,14 @@ GenLevelStart: Constraint
 """`GenLevelStart[n, t]`; Output starts from nothing."""
 GenLevelUpdate: Constraint
 """`GenLevelUpdate[n, t, h]`; Output changes by its upshift less its downshift."""
+GeneratingCapacity: Expression
+"""`GeneratingCapacity`; Generating capacity; MW."""
 GenerationCost: Expression
 """`GenerationCost[h]`; Cost of dispatchable generation."""
 GenerationInvestment: Expression
 """`GenerationInvestment`; Investment in generators and condensers."""
+GeneratorPrice: Expression
+"""`GeneratorPrice[n, h]`; Price at the generator; currency/MWh."""
 GridInvestmentLimit: Constraint
 """`GridInvestmentLimit`; The grid's growth costs no more than its limit; needs the variant
 power_flow."""
@@ -413,6 +421,9 @@ HostingCapacity: Expression
 HostingGain: Parameter
 """`HostingGain[z, n_F, n_T]`; Hosting capacity gained per MW of a link's expansion; needs the
 variant rez_transmission."""
+HourlyChargeCost: Parameter
+"""`HourlyChargeCost[n, sto, h]`; Cost of charging in a step, on top of the usual cost;
+currency/MWh; needs the variant hourly_costs."""
 HourlyCost: Parameter
 """`HourlyCost[n, t, h]`; Cost of output in a step, on top of the marginal cost; currency/MWh; needs
 the variant hourly_costs."""
@@ -421,15 +432,14 @@ HourlyLineCost: Parameter
 variant power_flow."""
 HourlyLineRating: Parameter
 """`HourlyLineRating[n_F, n_T, k, h]`; A line's rating in a step; needs the variant power_flow."""
-HourlyOutputCost: Expression
-"""`HourlyOutputCost[h]`; Hourly cost of generation and discharge; needs the variant
-hourly_costs."""
 HourlyOutputWeight: Parameter
 """`HourlyOutputWeight[j, n, t, h]`; What a MWh adds to its group's total in a step; 1/MWh; needs
 the variant plant_limits."""
 HourlyReverseRating: Parameter
 """`HourlyReverseRating[n_F, n_T, k, h]`; A line's rating against its direction in a step; needs the
 variant power_flow."""
+HourlyRunningCost: Expression
+"""`HourlyRunningCost[h]`; Hourly cost of generation and storage; needs the variant hourly_costs."""
 Hours: Set
 """`Hours[h]`; Time steps."""
 Hours2: Set
@@ -443,6 +453,8 @@ HydrogenCost: Expression
 """`HydrogenCost[h]`; Cost of making and burning hydrogen."""
 HydrogenInvestment: Expression
 """`HydrogenInvestment`; Investment in hydrogen plant."""
+HydrogenLevel: Expression
+"""`HydrogenLevel[h]`; Hydrogen in store; t."""
 HydrogenMade: Expression
 """`HydrogenMade[n, p]`; Hydrogen made in a year; t."""
 HydrogenNewPower: Expression
@@ -456,6 +468,8 @@ HydrogenPowerMade: Expression
 """`HydrogenPowerMade[t]`; Power made from hydrogen in a year; MWh."""
 HydrogenPowerUsed: Expression
 """`HydrogenPowerUsed[t]`; Power used for hydrogen in a year; MWh."""
+HydrogenPrice: Expression
+"""`HydrogenPrice[n, p]`; Price of hydrogen; currency/t."""
 HydrogenStoreSize: Expression
 """`HydrogenStoreSize[t]`; Hydrogen store size; t."""
 Inertia: Expression
@@ -687,8 +701,8 @@ MaximumSoC: Parameter
 MeanPrice: Expression
 """`MeanPrice`; Load-weighted price; currency/MWh."""
 MeanReactance: Parameter
-"""`MeanReactance`; The mean reactance. Dividing by it keeps the rows well scaled in any unit; needs
-the variant power_flow."""
+"""`MeanReactance`; The geometric mean of the reactances. It keeps the rows well scaled in any unit;
+needs the variant power_flow."""
 MinCapacityBound: Constraint
 """`MinCapacityBound[n, t]`; A generator has its least capacity; needs the variant plant_limits."""
 MinChargerBound: Constraint
@@ -876,7 +890,7 @@ ProbabilitiesAddUp: Constraint
 """`ProbabilitiesAddUp`; The probabilities of the weather years do not add up to 1, to five
 decimals; needs the variant weather_years."""
 Probability: Parameter
-"""`Probability[y]`; needs the variant weather_years."""
+"""`Probability[y]`; Probability of a weather year; needs the variant weather_years."""
 REZBuildLimits: Constraint
 """`REZBuildLimits[z, h]`; A zone's variable output is limited by its hosting capacity."""
 REZExpansionBound: Constraint
@@ -913,6 +927,10 @@ ReactanceIsPaired: Constraint
 reverse; needs the variant power_flow."""
 RecipH2_CF_UB: Parameter
 """`RecipH2_CF_UB`; Largest capacity factor of gas-to-power."""
+RegionDispatch: Expression
+"""`RegionDispatch[r, t, h]`; Output, less what stores and electrolysers take; MWh."""
+RegionGeneration: Expression
+"""`RegionGeneration[r, t]`; Net output in a year; MWh."""
 RegionHasInertia: Constraint
 """`RegionHasInertia[r]`; {r} has an InertiaRequirement, but nothing in it has an InertiaConstant;
 needs the variant inertia."""
@@ -923,6 +941,8 @@ RegionalShareIsPercent: Constraint
 as a fraction."""
 Regions_Nodes: Set
 """`Regions_Nodes[r, n]`; Each region with its nodes."""
+Regions_Techs: Set
+"""`Regions_Techs[r, t]`; Each region with its technologies."""
 Regions_TxZones: Set
 """`Regions_TxZones[r, z]`; Each region with the transmission zones that serve its demand."""
 Renewable: Parameter
@@ -1036,6 +1056,8 @@ StorageDischarge: Expression
 """`StorageDischarge[sto]`; Discharge in a year; MWh."""
 StorageInvestment: Expression
 """`StorageInvestment`; Investment in storage."""
+StorageLevel: Expression
+"""`StorageLevel[sto, h]`; Energy in store; MWh."""
 StorageLevelEnd: Constraint
 """`StorageLevelEnd[n, sto]`; A store ends where it started."""
 StorageLevelStart: Constraint
@@ -1068,14 +1090,28 @@ SystemShareIsPercent: Constraint
 fraction."""
 TechCapacity: Expression
 """`TechCapacity[t]`; Capacity; MW."""
+TechCapacityCost: Expression
+"""`TechCapacityCost[t]`; Investment and fixed cost; currency."""
+TechCarbonPayments: Expression
+"""`TechCarbonPayments[t]`; Carbon payments; currency."""
+TechCost: Expression
+"""`TechCost[t]`; Cost without carbon; currency."""
 TechCurtailment: Expression
 """`TechCurtailment[t]`; Curtailment in a year; MWh."""
 TechEmissions: Expression
 """`TechEmissions[t]`; Emissions in a year; t."""
 TechGeneration: Expression
 """`TechGeneration[t]`; Generation in a year; MWh."""
+TechLevelisedCost: Expression
+"""`TechLevelisedCost[t]`; Levelised cost; currency/MWh."""
+TechMarketValue: Expression
+"""`TechMarketValue[t]`; Market value; currency/MWh."""
 TechNewCapacity: Expression
 """`TechNewCapacity[t]`; New build; MW."""
+TechRevenue: Expression
+"""`TechRevenue[t]`; Revenue, less the power that is bought; currency."""
+TechRunningCost: Expression
+"""`TechRunningCost[t]`; Running cost, without carbon; currency."""
 Techs: Set
 """`Techs[t]`; Generation technologies."""
 TemperatureLift: Parameter
@@ -1136,6 +1172,10 @@ not optimal and it has no prices; needs the variant weather_years."""
 WeightsFillTheYear: Constraint
 """`WeightsFillTheYear`; The weighted steps do not add up to hours_in_year, so running costs are not
 those of a year."""
+YearlyCarbonPayments: Expression
+"""`YearlyCarbonPayments`; Carbon payments in a year; currency."""
+YearlyDemand: Expression
+"""`YearlyDemand`; Demand in a year; MWh."""
 YearlyEmissions: Expression
 """`YearlyEmissions`; Emissions in a year; t."""
 YearlyHeatPumpPower: Expression
@@ -1146,6 +1186,10 @@ YearlyInflow: Expression
 """`YearlyInflow[n, sto]`; Inflow in a year; MWh; needs the variant reservoirs."""
 YearlyLoad: Expression
 """`YearlyLoad`; Load in a year; MWh."""
+YearlyResourceCost: Expression
+"""`YearlyResourceCost`; Cost of the year, without carbon payments; currency."""
+YearlySharedCost: Expression
+"""`YearlySharedCost`; Cost of the network, and of all else that is no technology; currency."""
 YearlySpill: Expression
 """`YearlySpill[n, sto]`; Spill in a year; MWh; needs the variant reservoirs."""
 YearlySurplus: Expression

@@ -142,7 +142,7 @@ def test_a_random_network_has_pypsa_s_objective_and_unique_prices(pypsa, tmp_pat
     result = solve(converted(network, tmp_path))
     theirs = prices_of(network).copy()
     assert result.objective == approx(network.objective, rel=1e-7)
-    ours = {bus: rows["value"] for (bus,), rows in result.value("Price").group_by("Node")}
+    ours = {bus: rows["value"] for (bus,), rows in result.value("Price").group_by("DemandZone")}
     differs = {bus: ~np.isclose(prices, theirs[bus], atol=1e-4) for bus, prices in ours.items()}
     if not np.any(list(differs.values())):
         return

@@ -40,6 +40,7 @@ def test_cars_charge_at_their_node_for_what_they_drive(run, step, node, price):
     result = cars(run, step, node)
     assert result.objective == approx(50 * 5 * price)
     assert result.scalar("YearlyVehicleCharging") == approx(50 * 5)
+    assert result.scalar("YearlyDemand") == approx(50 * 5)
     assert result.warnings == []
 
 
@@ -84,6 +85,7 @@ def pumps(run, step, outside=0, store=0, power=99, heat=50, air=(-23.15, 1.85)):
 def test_a_pump_performs_by_the_temperature_of_its_source(run, step, outside, cop):
     result = pumps(run, step, outside)
     assert result.scalar("YearlyHeatPumpPower") == approx(50 * 12 / cop)
+    assert result.scalar("YearlyDemand") == approx(50 * 12 / cop)
     assert result.objective == approx(50 * 12 / cop * 100)
     assert result.warnings == []
 

@@ -36,6 +36,8 @@ def _add_generator(draft: Draft, generator: Asset, carbon: float) -> None:
     plant, scale = draft.plant(generator, "technologies"), scale_of(generator)
     size = generator.size("p_nom").times(scale)
     least, most = generator.series("p_min_pu", least=0), generator.series("p_max_pu", least=0)
+    if size.cost is not None and varies(most):  # solvers take such coefficients as 0, and warn
+        most = np.where(most > 1e-9, most, 0)
     ramps = _ramps(generator, size, least, most, draft.step)
     words = generator.text("carrier") or generator.name
     follows_weather = varies(most) and np.max(most) <= 1 and _WEATHER_DRIVEN.search(words)

@@ -154,7 +154,7 @@ def _assets(components: Any, network: Network) -> list[Asset]:
             network.refusals[kind, attribute, "it is piecewise"].extend(names)
     if inactive:
         network.left_out.append(f"{kind} {listed(inactive)}: not active.")
-    own = [c for c in components.static if c not in known.index and c != "v_nom"]
+    own = [c for c in components.static if c not in known.index and c not in ("v_nom", "country")]
     own += [
         a for a, table in components.dynamic.items() if a not in known.index and not table.empty
     ]
