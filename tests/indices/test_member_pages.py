@@ -5,7 +5,7 @@ import pytest
 import worked_system
 from pytest import approx
 
-from dieter_dsl import compare, export, report_charts, sweep
+from dieter_dsl import Parameter, Sum, add_to, compare, export, report_charts, solve, sweep
 
 CASE = worked_system.tables()
 STILL = CASE["availability"].with_columns(pl.col("Availability") * 0.6, Weather=pl.lit("still"))
@@ -82,3 +82,23 @@ def test_an_export_has_the_index(years, tmp_path):
     prices = pl.read_csv(tmp_path / "out" / "reports" / "Price.csv")
     assert prices.columns == ["Weather", "DemandZone", "Hour", "value"]
     assert years.to_xarray("Price").dims == ("Weather", "DemandZone", "Hour")
+
+
+@pytest.mark.slow
+def test_typical_periods_keep_each_members_cost_and_the_report():
+    def holding_cost(base):
+        Rent = Parameter(default=0.1, unit="currency/MWh")
+
+        @add_to(base.Z_op)
+        def Holding(h):
+            return Sum(Rent * base.STO_L[n, sto, h] for n, sto in base.Nodes_Storages)
+
+    options = {"variants": ["weather_years", holding_cost], "settings": {"hours_in_year": 100}}
+    whole = solve(YEARS, **options)
+    typical = solve(YEARS, **options, periods=2, period_length="2h")
+    costs = [typical.member(year).objective for year in ("still", "usual")]
+    assert sum(costs) / 2 == approx(typical.objective)
+    assert costs[0] - costs[1] == approx(
+        whole.member("still").objective - whole.member("usual").objective, rel=1e-2
+    )
+    assert "Dispatch, step by step: Weather still" in report_charts(typical)

@@ -115,16 +115,14 @@ class SolvedEvaluator(Evaluator):
             numbers, self._sets = single(ABSENT if is_member(self.model, itself) else np.nan), sets
         return Block(component.name, 0, grid.shape, codes), numbers, self.faults.errors
 
-    def objective_parts(
-        self, body: Node | None = None, grid: Grid | None = None
-    ) -> dict[str, float]:
+    def objective_parts(self, body: Node | None = None) -> dict[str, float]:
         """The objective, split over the named expressions that it merely adds up.
 
-        `body` is a tree in the objective to split in its place, and `grid` binds its indices.
+        `body` is a tree to split in place of the objective's own.
         """
         objective = self.model.objective
         totals = dict.fromkeys(self._leaves(objective.name), 0.0)
-        for term in terms_of(self, body or objective.body, grid or Grid(), path=(objective.name,)):
+        for term in terms_of(self, body or objective.body, Grid(), path=(objective.name,)):
             numbers = term.numbers * (self.values[add_up(term.column)] if term.column else 1)
             part = next((n for n in term.path if n not in self._totals), term.path[-1])
             total = float(np.broadcast_to(numbers, term.grid.shape).sum())

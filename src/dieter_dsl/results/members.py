@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
 
-from dieter_dsl.compiler.grid import Grid, single
+from dieter_dsl.compiler.grid import Grid
 from dieter_dsl.compiler.solved import SolvedEvaluator
 from dieter_dsl.errors import DataError, Fault, suggest
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import AddedIndex
+from dieter_dsl.language.index_names import names_in
+from dieter_dsl.language.loops import both
 from dieter_dsl.results.tables import DUAL, REDUCED_COST
 
 Member = Mapping[str, Any]
@@ -25,12 +28,12 @@ def member_records(evaluator: SolvedEvaluator) -> Iterator[Member]:
     indices = model.added_indices
     if not indices:
         return
-    body, letters = _objective_of_one(model)
     for codes in itertools.product(*(members.ranges[index.over] for index in indices)):
-        chosen = {index.over: code for index, code in zip(indices, codes, strict=True)}
-        labels = {over: members.labels[code] for over, code in chosen.items()}
-        grid = Grid().bind({letter: single(chosen[over]) for over, letter in letters.items()})
-        shares = evaluator.objective_parts(body, grid)
+        labels = {i.over: members.labels[code] for i, code in zip(indices, codes, strict=True)}
+        body = model.objective.body
+        for index in indices:
+            body = _of_one(model, body, index, labels[index.over])
+        shares = evaluator.objective_parts(body)
         yield {
             "labels": labels,
             "weights": {index.over: _weight(evaluator, index, labels) for index in indices},
@@ -47,20 +50,23 @@ def _weight(evaluator: SolvedEvaluator, index: AddedIndex, labels: Mapping[str, 
     return float(evaluator.value(weight, Grid()).item())
 
 
-def _objective_of_one(model: Model) -> tuple[tree.Node, dict[str, str]]:
-    """The objective inside its sums over the added sets, and the index of each of those."""
-    body, letters = model.objective.body, {}
-    written = tree.walk(model.as_written.objective)
-    own = {name for node in written if isinstance(node, tree.Binder) for name in node.indices}
-    for index in model.added_indices:
-        match body:
-            case tree.Aggregate(_, term, (tree.Binder((letter,), tree.Named(index.over)),)):
-                if letter not in own:
-                    letters[index.over] = letter
-                    body = (
-                        term.right if index.weight and isinstance(term, tree.Arithmetic) else term
-                    )
-    return body, letters
+def _of_one(model: Model, body: tree.Node, index: AddedIndex, label: str) -> tree.Node:
+    """An objective with one member alone in its sums over an added set, at the weight 1."""
+    written = names_in([model.as_written.objective.body])
+    loops = (node for node in tree.walk(body) if isinstance(node, tree.Binder))
+    added = (b for b in loops if b.over == tree.Named(index.over) and b.indices[0] not in written)
+    if (loop := next(added, None)) is None:
+        return body
+    member = tree.Index(loop.indices[0])
+
+    def change(node: tree.Node) -> tree.Node:
+        if isinstance(node, tree.Aggregate) and loop in node.binders:
+            is_chosen = tree.Comparison("==", member, tree.Label(label))
+            return replace(node, condition=both(is_chosen, node.condition))
+        is_weight = isinstance(node, tree.Ref) and node.name == index.weight
+        return tree.Number(1) if is_weight and member in tree.children(node) else node
+
+    return tree.rewrite(body, change)
 
 
 def title_of(model: Model, member: Member) -> str:

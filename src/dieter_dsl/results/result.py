@@ -245,7 +245,7 @@ class Result:
         """
         member = members.find_member(self.manifest.get("members", ()), labels)
         own = {key: member[key] for key in ("objective", "objective_parts")}
-        manifest = self.manifest | own | {"members": [], "member": member["labels"]}
+        manifest: dict[str, Any] = self.manifest | own | {"members": [], "member": member["labels"]}
         return Result(
             manifest,
             lambda: self.model.as_written,

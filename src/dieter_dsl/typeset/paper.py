@@ -55,7 +55,9 @@ class Paper:
             yield Paragraph([lead, *series([[Code(n)] for n in names]), ". Changes are marked."])
         yield from Nomenclature(model, self.writer).elements()
         base = model.base or model
-        for section in base.sections:
+        # A run may add a section of its own, as typical periods do.
+        of_variants = [variant.section for variant in model.variants]
+        for section in (section for section in model.sections if section not in of_variants):
             held = [c for c in self._kept(base) if c.section == section.name]
             yield from self._section(section, held)
         for variant in model.variants:
