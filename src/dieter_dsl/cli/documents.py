@@ -18,6 +18,10 @@ Out = Annotated[
 Fragment = Annotated[
     bool, Option("--fragment", help="No title or preamble: a part of another document.")
 ]
+Periods = Annotated[
+    str | None,
+    Option("--periods", metavar="N", help="As on typical periods. Any N gives the same equations."),
+]
 _COLOURS = {"  -": "red", "  +": "green"}
 
 
@@ -44,12 +48,21 @@ def _varied(model: Any, variants: list[str] | None, case: str | None) -> "Model"
     return with_case_variants(load_model(model), path, variants or ())
 
 
+def _on_periods(model: "Model", periods: str | None) -> "Model":
+    if periods is None:
+        return model
+    from dieter_dsl.periods.linking import with_periods
+
+    return with_periods(model)
+
+
 def docs(
     case: Annotated[
         str | None, Argument(metavar="[CASE]", help="Apply the variants that this case names.")
     ] = None,
     model: ModelOption = "dieter",
     variants: Variants = None,
+    periods: Periods = None,
     format: Annotated[
         str | None,
         Option("--format", metavar="FORMAT", help="latex (the default), markdown, html or pdf."),
@@ -64,7 +77,7 @@ def docs(
     """Typeset a model's formulation. It needs no data."""
     from dieter_dsl.typeset import document, write_document
 
-    loaded = _varied(model, variants, case)
+    loaded = _on_periods(_varied(model, variants, case), periods)
     if out:
         written = write_document(loaded, out, format, fragment=fragment, only=only or ())
         typer.echo(f"Wrote {written}")
@@ -88,6 +101,7 @@ def diff(
         Option("--model", metavar="NAME_OR_PATH", help="The model under the variants."),
     ] = None,
     variants: Variants = None,
+    periods: Periods = None,
     format: Annotated[
         str | None,
         Option(
@@ -103,12 +117,13 @@ def diff(
 
     sources = models or []
     case = sources.pop() if len(sources) == 1 else None
-    is_whole = len(sources) == 2 and model is None if sources else variants or case
+    is_whole = len(sources) == 2 and model is None if sources else variants or case or periods
     if not is_whole or (case and not _case_path(case)):
         fix = "write `dieter diff --variant V`, `dieter diff CASE` or `dieter diff OLD NEW`."
         raise DieterError(Fault("", "a diff needs either a variant or two models, or a case.", fix))
     old, *other = [load_model(source) for source in sources or [model or "dieter"]]
-    changes = typeset.diff(old, _varied(other[0] if other else old, variants, case))
+    new = _on_periods(_varied(other[0] if other else old, variants, case), periods)
+    changes = typeset.diff(old, new)
     if out:
         typer.echo(f"Wrote {changes.write(out, format, fragment=fragment)}")
     elif format in (None, "text"):

@@ -47,7 +47,7 @@ def one_sided_duals(
 
 
 def _near(numbers: Floats, bounds: Floats) -> Flags:
-    return np.isfinite(bounds) & np.isclose(numbers, bounds, rtol=1e-9, atol=AT_BOUND)
+    return np.asarray(np.isclose(numbers, bounds, rtol=1e-9, atol=AT_BOUND))
 
 
 class _Moves:

@@ -98,17 +98,6 @@ class Terms:
                 self._reaches[name] = self.occur_in(c.body)
         return self._reaches[name]
 
-    def refs_in(self, node: Node, bound: Collection[str]) -> Iterator[tree.Ref]:
-        """Each use of the components, whether or not the tree is linear."""
-        taken = {*bound, *(n.name for n in tree.walk(node) if isinstance(n, tree.Index))}
-        for used in (n for n in tree.walk(node) if isinstance(n, tree.Ref) and self._reach(n.name)):
-            formula = self.components[used.name]
-            if used.name in self.names:
-                yield used
-            elif isinstance(formula, parts.Formula) and not own_uses(formula):
-                body = at_members(formula.body, formula, used.arguments, taken)
-                yield from self.refs_in(body, taken)
-
     def of(self, node: Node, bound: Collection[str]) -> list[Term]:
         """`bound` has the indices that are in use round the tree, so that no sum takes one."""
         return [

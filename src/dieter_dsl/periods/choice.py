@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -91,7 +92,7 @@ def _store_use(loads: Floats, size: float) -> Floats:
     levels = [np.full(len(loads), size / 2)]
     for surplus in np.median(means, axis=0) - means:
         levels.append(np.clip(levels[-1] + surplus, 0, size))
-    return np.diff(levels, axis=0) / np.sqrt(len(loads))
+    return np.diff(levels, axis=0) / math.sqrt(len(loads))
 
 
 def _extremes(loads: Floats, count: int, kept: Collection[int]) -> list[int]:

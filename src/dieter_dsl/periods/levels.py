@@ -16,8 +16,8 @@ from dieter_dsl.language.terms import unused_name
 from dieter_dsl.language.tree import Index, Named, Node, Ref
 from dieter_dsl.periods.structure import (
     CALENDAR,
+    CLOSING_STEP,
     FIRST_STEP,
-    LAST_STEP,
     PERIOD_BEFORE,
     PERIOD_OF,
     PLACE,
@@ -109,7 +109,7 @@ class Level:
         )
 
         before = ref(PERIOD_BEFORE, d)
-        closing = (*store, ref(LAST_STEP, ref(TYPICAL_PERIOD, before)))
+        closing = (*store, ref(CLOSING_STEP, before))
         yield parts.ConstraintDef(
             **over("link", d, calendar, f"{v.name} carries over from one period to the next."),
             condition=None if self.is_cyclic else tree.Given(before),

@@ -126,7 +126,7 @@ class _Linker:
 
     def _terms(self, row: parts.ConstraintDef) -> list[Term]:
         """The levels in `left - right`, or in the middle of a range."""
-        body = row.body
+        body = self.steps.written_out(row.body, row, self.finder.names)
         if isinstance(body, tree.Between):
             return self.finder.of(body.middle, row.indices)
         assert isinstance(body, tree.Comparison)
@@ -184,7 +184,8 @@ class _Linker:
         if isinstance(c, parts.ConstraintDef):
             c = self._row(without_lags_of_flows(c, self.steps))
         elif isinstance(c, parts.ObjectiveDef):
-            offsets = [self._offset(term, c) for term in self.finder.of(c.body, ())]
+            terms = self.finder.of(self.steps.written_out(c.body, c, self.finder.names), ())
+            offsets = [self._offset(term, c) for term in terms]
             c = replace(c, body=total([c.body, *offsets]))
         return self._moved(c)
 
@@ -198,19 +199,11 @@ class _Linker:
     def _with_levels(self, body: Node, c: parts.Component) -> Node:
         """The ends of time are those of the calendar, and the step before may lie in no period."""
 
-        taken = {*c.indices, *(node.name for node in tree.walk(c) if isinstance(node, Index))}
-
         def change(node: Node) -> Node:
             if isinstance(node, tree.End) and node.over == self.time.steps:
                 return calendar_end(node.last)
-            if not (isinstance(node, Ref) and self.finder.occur_in(node)):
+            if not (isinstance(node, Ref) and node.name in self.levels):
                 return node
-            if isinstance(formula := self.model.components[node.name], parts.Formula):
-                if not any(isinstance(member, tree.Shift) for member in node.arguments):
-                    return node
-                return tree.rewrite(
-                    at_members(formula.body, formula, node.arguments, taken), change
-                )
             level, (*store, step) = self.levels[node.name], node.arguments
             used = (*store, tree.unshifted(step))
             is_lagged = _lag_is_one(node, c)
@@ -219,6 +212,12 @@ class _Linker:
                 return found
             return plus(found, level.left_of(self._height(level, used, ()), used, is_lagged))
 
+        # A lag that is passed to a named formula must be seen where the level stands.
+        for node in tree.walk(body):
+            is_formula = isinstance(node, Ref) and node.name not in self.levels
+            if is_formula and self.finder.occur_in(node) and _has_lag(node):
+                body = self.steps.written_out(body, c, self.levels)
+                break
         return tree.rewrite(body, change)
 
     def _height(self, level: Level, used: tuple[Node, ...], own: tuple[Node, ...]) -> Node:
@@ -342,6 +341,10 @@ class _Linker:
             fix = f"write it for all of {self.time.axis.name} but the first, and the start apart."
             refuse(row.at, what, fix)
         return row
+
+
+def _has_lag(node: Node) -> bool:
+    return any(isinstance(member, tree.Shift) for member in tree.children(node))
 
 
 def _is_lagged(term: Term) -> bool:

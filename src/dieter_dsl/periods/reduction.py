@@ -43,6 +43,7 @@ def on_calendar(
 
     length = calendar.length
     starts = length * np.arange(len(calendar.typical))
+    ends = np.minimum(length * (1 + np.arange(len(calendar.periods))), len(calendar.steps))
     before = np.arange(len(calendar.periods), dtype=float)
     if calendar.weights is None:
         before = np.append(np.nan, before[:-1])
@@ -51,6 +52,7 @@ def on_calendar(
         names.FIRST_STEP: codes(time.axis.name, starts),
         names.LAST_STEP: codes(time.axis.name, starts + length - 1),
         names.TYPICAL_PERIOD: codes(names.TYPICAL, calendar.typical_places),
+        names.CLOSING_STEP: codes(time.axis.name, calendar.step_places[ends - 1]),
         names.TYPICAL_STEP: codes(time.axis.name, calendar.step_places),
         names.CALENDAR_PERIOD: codes(names.CALENDAR, np.arange(len(calendar.steps)) // length),
         names.PERIOD_BEFORE: codes(names.CALENDAR, before),

@@ -36,7 +36,8 @@ def on_periods(
     length = _steps_in(period_length, hours, len(labels))
     series, warnings = series_of(model, case, time), []
     if is_chosen := isinstance(periods, numbers.Integral) and not isinstance(periods, bool):
-        if not 1 <= periods <= (most := len(labels) // length):
+        most = len(labels) // length
+        if not 1 <= int(periods) <= most:
             what = f"{periods} periods cannot be chosen: the data has {most} of {length} steps."
             refuse_option("periods", what, f"give a whole number from 1 to {most}.")
         calendar = chosen_calendar(series, int(periods), length, len(labels), kept)

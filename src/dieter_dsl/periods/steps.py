@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import reduce
 
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
+from dieter_dsl.language.inlining import base_sets, inlined, scope_of, sets_of
 from dieter_dsl.language.recursion import own_uses
-from dieter_dsl.language.terms import Terms
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Index, Node, Ref
 from dieter_dsl.periods.structure import (
@@ -32,47 +32,26 @@ class Steps:
 
     def places_of(self, over: Node) -> list[bool]:
         """For each place of a set, whether it runs over the time steps."""
-        match over:
-            case tree.Named(name) if name not in self.model:  # one of those that periods add
-                return [False]
-            case tree.Named(name):
-                return [self.time.axis.name in d.sets for d in self.model.dimensions(name)]
-            case tree.SetOperation("*", left, right):
-                return self.places_of(left) + self.places_of(right)
-            case tree.SetOperation(_, part) | tree.Window(part):
-                return self.places_of(part)
-            case tree.Slice(whole, places):
-                pairs = zip(self.places_of(whole), places, strict=True)
-                return [is_step for is_step, fixed in pairs if fixed is None]
-        assert isinstance(over, tree.SetBuilder)
-        names = self._bound_in(over)
-        return [self.is_step(element, names) for element in over.elements]
-
-    def _bound_in(self, holder: Node | parts.Component) -> set[str]:
-        binders = (node for node in tree.walk(holder) if isinstance(node, tree.Binder))
-        pairs = (zip(b.indices, self.places_of(b.over), strict=True) for b in binders)
-        return {name for pair in pairs for name, is_step in pair if is_step}
+        return [self.time.axis.name in sets for sets in base_sets(self.model, over)]
 
     def own(self, c: parts.Component) -> list[str]:
         """A component's own indices that are steps."""
-        places = (is_step for over in c.domain for is_step in self.places_of(over))
-        return [name for name, is_step in zip(c.indices, places, strict=False) if is_step]
+        return [
+            name for name, sets in scope_of(self.model, c).items() if self.time.axis.name in sets
+        ]
 
     def indices(self, c: parts.Component) -> set[str]:
-        return {*self.own(c), *self._bound_in(c)}
+        """Those of its loops too."""
+        binders = (node for node in tree.walk(c) if isinstance(node, tree.Binder))
+        pairs = (zip(b.indices, self.places_of(b.over), strict=True) for b in binders)
+        return {*self.own(c), *(name for pair in pairs for name, is_step in pair if is_step)}
 
     def is_step(self, member: Node, indices: set[str]) -> bool:
-        match tree.unshifted(member):
-            case Index(name):
-                return name in indices
-            case tree.End(over):
-                return self.places_of(over)[0]
-            case tree.Choice(_, then, otherwise):
-                return self.is_step(then, indices) or self.is_step(otherwise, indices)
-            case Ref(name) if name in self.model:
-                kind = self.model.signatures[name].kind
-                return isinstance(kind, parts.Dimension) and self.time.axis.name in kind.sets
-        return False
+        axis = frozenset([self.time.axis.name])
+        return bool(axis & sets_of(self.model, member, dict.fromkeys(indices, axis)))
+
+    def written_out(self, node: Node, c: parts.Component, names: Collection[str]) -> Node:
+        return inlined(self.model, node, scope_of(self.model, c), names)
 
 
 def lag_of(member: Node) -> Node:
@@ -179,7 +158,8 @@ def without_lags_of_flows(row: parts.ConstraintDef, steps: Steps) -> parts.Const
     """A row is left out where it would tie a flow to that of another period."""
     model, own = steps.model, {Index(name) for name in steps.own(row)}
     variables = {c.name: c for c in model.all(parts.VariableDef) if steps.own(c)}
-    refs = list(Terms(model.components, variables).refs_in(row.body, row.indices))
+    nodes = tree.walk(steps.written_out(row.body, row, variables))
+    refs = [node for node in nodes if isinstance(node, Ref) and node.name in variables]
     tests = []
     for used in refs:
         for member in used.arguments:

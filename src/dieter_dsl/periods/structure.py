@@ -22,7 +22,8 @@ SECTION = parts.Section(
 TYPICAL, CALENDAR, CALENDAR_STEPS = "TypicalPeriods", "CalendarPeriods", "CalendarSteps"
 PERIOD_OF, FIRST_STEP, LAST_STEP = "period_of", "first_step_of", "last_step_of"
 TYPICAL_PERIOD, TYPICAL_STEP, PERIOD_BEFORE = "typical_period", "typical_step", "period_before"
-CALENDAR_PERIOD, PLACE, LENGTH = "calendar_period", "steps_into_period", "period_steps"
+CALENDAR_PERIOD, CLOSING_STEP = "calendar_period", "closing_step"
+PLACE, LENGTH = "steps_into_period", "period_steps"
 
 
 def on_calendar_name(name: str) -> str:
@@ -83,6 +84,7 @@ class Time:
             _member(FIRST_STEP, "p", typical, steps, "first", "The first step of a period"),
             _member(LAST_STEP, "p", typical, steps, "last", "The last step of a period"),
             _member(TYPICAL_PERIOD, "d", calendar, typical, "typ", "What stands for a period"),
+            _member(CLOSING_STEP, "d", calendar, steps, "close", "The step that ends a period"),
             _member(TYPICAL_STEP, "c", every, steps, "step", "What stands for a calendar step"),
             _member(CALENDAR_PERIOD, "c", every, calendar, "cal", "The period of a calendar step"),
             replace(before, default=tree.End(calendar, last=True)),

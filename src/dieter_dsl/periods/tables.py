@@ -27,8 +27,11 @@ def read_calendar(source: Any, labels: pl.Series, step_length: float, length: in
     """From a stand-in for each period, or from a weight for each typical one."""
     table = _table(source)
     names = [same_name(heading, (PERIOD, TYPICAL, WEIGHT)) for heading in table.headings]
-    if len(names) != 2 or set(names) not in ({PERIOD, TYPICAL}, {PERIOD, WEIGHT}):
-        raise DataError(Fault(table.place, f"its columns are {listed(table.headings)}.", _FORMS))
+    named = [name for name, heading in zip(names, table.headings, strict=True) if heading]
+    if len(named) != 2 or set(named) not in ({PERIOD, TYPICAL}, {PERIOD, WEIGHT}):
+        raise DataError(
+            Fault(table.place, f"its columns are {listed(filter(None, table.headings))}.", _FORMS)
+        )
     if not len(table.rows):
         raise DataError(Fault(table.place, "it lists no period.", "add a row for each."))
     count, whole = -(-len(labels) // length), len(labels) // length

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -21,7 +22,8 @@ from dieter_dsl.data.table import listed
 from dieter_dsl.errors import Fault, indexed_name
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
-from dieter_dsl.language.terms import Terms, at_members, variable_terms
+from dieter_dsl.language.inlining import inlined, scope_of
+from dieter_dsl.language.terms import Terms, variable_terms
 from dieter_dsl.language.tree import Node
 from dieter_dsl.language.validation import validate
 from dieter_dsl.results import Result, load_result
@@ -66,7 +68,7 @@ def with_capacities_held(model: Model) -> Model:
     for row in model.all(parts.ConstraintDef):
         if row.name not in read and not Terms(model.components, others).occur_in(row.body):
             del components[row.name]
-            added.append(_limit(row, _at_held(row.body, model, set(row.indices))))
+            added.append(_limit(row, _at_held(row, model, capacities)))
     for new in added:
         if new.name in components:
             refuse_option("fix", f"it needs the name {new.name}.", "rename that in the model.")
@@ -80,19 +82,15 @@ def with_capacities_held(model: Model) -> Model:
     )
 
 
-def _at_held(node: Node, model: Model, taken: set[str]) -> Node:
-    """A formula of capacities, as one of the values that they are held at."""
-    variables = variable_terms(model.components)
-    taken = taken | {n.name for n in tree.walk(node) if isinstance(n, tree.Index)}
+def _at_held(row: parts.ConstraintDef, model: Model, capacities: Collection[str]) -> Node:
+    """A row on capacities, as a condition on the values that they are held at."""
 
-    def change(part: Node) -> Node:
-        if not (isinstance(part, tree.Ref) and variables.occur_in(part)):
-            return part
-        if isinstance(formula := model.components[part.name], parts.Formula):
-            return _at_held(at_members(formula.body, formula, part.arguments, taken), model, taken)
-        return replace(part, name=_held(part.name))
+    def change(node: Node) -> Node:
+        if isinstance(node, tree.Ref) and node.name in capacities:
+            return replace(node, name=_held(node.name))
+        return node
 
-    return tree.rewrite(node, change)
+    return tree.rewrite(inlined(model, row.body, scope_of(model, row), capacities), change)
 
 
 def _limit(owner: parts.Component, row: Node) -> parts.CheckDef:
