@@ -17,6 +17,10 @@ class Presolve:
 
     def apply(self, program: Program) -> Program | Solution:
         self._watch.say("presolve")
+        self._sign = -1.0 if program.maximize else 1.0
+        if program.maximize:  # HiGHS's postsolve gives a maximum the wrong duals
+            negated = replace(program, maximize=False, cost=-program.cost, offset=-program.offset)
+            self._instance.put(negated)
         if self._failed("presolve"):
             return Solution("error")
         if (status := self._instance.status()) in ("infeasible", UNDECIDED):
@@ -31,6 +35,7 @@ class Presolve:
         if self._failed("postsolve", solution.values, solution.reduced_costs, solution.duals):
             return Solution("error")
         values, duals, reduced_costs = self._instance.solution()
+        duals, reduced_costs = self._sign * duals, self._sign * reduced_costs
         return replace(solution, values=values, duals=duals, reduced_costs=reduced_costs)
 
     def _failed(self, function: str, *arguments: object) -> bool:
