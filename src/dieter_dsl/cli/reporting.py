@@ -69,9 +69,14 @@ def export(
         list[str] | None,
         Option("--only", metavar="NAME", help="Export this component alone. Repeatable."),
     ] = None,
+    calendar: Annotated[
+        bool, Option("--calendar", help="Map a result's typical periods back to every step.")
+    ] = False,
 ) -> None:
     """Write a result's or a study's tables as CSV, as Parquet, as one workbook or as netCDF."""
+    from dieter_dsl.results import load_result
     from dieter_dsl.studies import export as exporting
 
-    warn(exporting.export(result, out, format, only=only or ()))
+    source = load_result(result).on_calendar() if calendar else result
+    warn(exporting.export(source, out, format, only=only or ()))
     print(f"Wrote {out}")

@@ -87,7 +87,7 @@ def within_periods(c: parts.Component, steps: Steps) -> parts.Component:
         refuse(c.at, f"{c.name} is worked out from its own earlier steps.", fix)
 
     def change(node: Node) -> Node:
-        if isinstance(node, Ref):
+        if isinstance(node, Ref) and not starts_afresh(node):
             return replace(node, arguments=tuple(map(wrapped, node.arguments)))
         if isinstance(node, tree.Membership):
             return replace(node, members=tuple(map(wrapped, node.members)))
@@ -97,6 +97,13 @@ def within_periods(c: parts.Component, steps: Steps) -> parts.Component:
         if isinstance(node, tree.Size) and is_window(node.over):
             return _window_size(node.over)
         return node
+
+    def starts_afresh(used: Ref) -> bool:
+        """Whether its row is left out where the lag would leave the period."""
+        is_flow = getattr(steps.model.components.get(used.name), "role", None) == "flow"
+        tests = tree.walk(c.condition) if isinstance(c, parts.ConstraintDef) and c.condition else ()
+        lags = (m for m in used.arguments if isinstance(m, tree.Shift) and not m.cyclic)
+        return is_flow and not set(tests).isdisjoint(map(_stays_in_period, lags))
 
     def is_window(over: Node) -> bool:
         return isinstance(over, tree.Window) and steps.places_of(over)[0]

@@ -17,6 +17,7 @@ from dieter_dsl.reporting import by_member
 from dieter_dsl.results import Result, figures
 from dieter_dsl.results.provenance import what_ran
 from dieter_dsl.results.steps import steps_note
+from dieter_dsl.results.verification import HEADINGS, verification_note, verification_rows
 
 MOST_WARNINGS = 5
 MOST_COLUMNS_IN_HALF_A_PAGE = 4
@@ -48,10 +49,18 @@ def result_page(result: Result, subject: Subject) -> Page:
         alerts.insert(0, f"The solve found no optimum ({status}), so there are no figures.")
         why = f"<pre>{escape(result.explanation)}</pre>"
         sections = [Section("Why", [Card("", why, wide=True)])] if result.explanation else []
+    if manifest.get("verification"):
+        sections.append(Section("Every step", [_verification(result)]))
     sections += [Section("Run", _run(result)), formulation(result)]
     model = f"Model {figures.name_of(result)}"
     facts = [model, status, f"solved {manifest['created'][:10]}"]
     return Page(manifest["case"] or model, " · ".join(facts), alerts, tiles, sections)
+
+
+def _verification(result: Result) -> Card:
+    rows = verification_rows(result)
+    content = page.table(HEADINGS, rows) if rows else ""
+    return Card("How good the short run is", content, verification_note(result), wide=True)
 
 
 def _sections(result: Result, subject: Subject) -> list[Section]:

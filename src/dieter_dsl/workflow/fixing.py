@@ -97,11 +97,9 @@ def _limit(owner: parts.Component, row: Node) -> parts.CheckDef:
     """A warning where the capacities break a limit that is left out, by more than noise."""
 
     def at_most(small: Node, large: Node) -> Node:
-        size = tree.Call("min", tuple(tree.Call("abs", (side,)) for side in (small, large)))
-        room = tree.Arithmetic(
-            "*", tree.Number(10 * NOISE), tree.Arithmetic("+", size, tree.Number(1))
-        )
-        return tree.Comparison("<=", small, tree.Arithmetic("+", large, room))
+        excess, share = tree.Arithmetic("-", small, large), tree.Number(10 * NOISE)
+        rooms = share, tree.Arithmetic("*", share, tree.Call("abs", (small,)))
+        return tree.Logic("|", *(tree.Comparison("<=", excess, room) for room in rooms))
 
     sides = list(tree.children(row))
     sense = getattr(row, "operator", "<=")
