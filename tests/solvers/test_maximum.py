@@ -2,18 +2,20 @@
 
 from dataclasses import replace
 
-import pytest
-from helpers import EXAMPLE
+from solvers.programs import plan_over_time
 
-from dieter_dsl import build
-from dieter_dsl.solvers import load
-from dieter_dsl.solvers.proofs.optimality import is_optimal
+from dieter_dsl.solvers.barrier import method
+from dieter_dsl.solvers.highs.native import Instance
+from dieter_dsl.solvers.proofs.optimality import optimality_error
+from dieter_dsl.solvers.steps.presolve import Presolve
+from dieter_dsl.solvers.watch import Watch
 
 
-def test_the_own_method_proves_a_maximum_that_presolve_has_reduced():
-    least = build(EXAMPLE, hours=6)._program
-    most = replace(least, maximize=True, cost=-least.cost, offset=-least.offset)
-    solution = load(most, options={"solver": "dieter-ipm"}).solve(120)
-    assert solution.algorithm == "dieter-ipm+simplex"
-    assert solution.objective == pytest.approx(-load(least).solve(120).objective, rel=1e-8)
-    assert is_optimal(most, solution)
+def test_the_duals_of_a_presolved_maximum_prove_it():
+    least = plan_over_time(0)
+    most = replace(least, maximize=True, cost=-least.cost)
+    instance, watch = Instance(), Watch(120)
+    instance.put(most)
+    step = Presolve(instance, watch)
+    solution = step.invert(method.solve(step.apply(most), watch))
+    assert optimality_error(most, solution.point) < 1e-7

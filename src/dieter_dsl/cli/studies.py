@@ -151,7 +151,8 @@ def _show(study: Study, out: Path, as_json: bool) -> None:
         warn([f"{report} shows the earlier runs; run `dieter report` again."])
     is_complete = (study.summary["status"] == "optimal").all()
     if as_json:
-        content = {"status": "optimal" if is_complete else "incomplete", "solved": study.solved}
+        status = "optimal" if is_complete else "incomplete"
+        content: dict[str, Any] = {"status": status, "solved": study.solved}
         content |= {"runs": study.summary.to_dicts(), "warnings": list(study.warnings)}
         if study.kind == NEAR_OPTIMAL:
             content["ranges"] = study.ranges.to_dicts()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -66,5 +67,5 @@ def _charts(ranges: pl.DataFrame, subject: Subject) -> Iterator[Chart]:
         traces.append(
             {"type": "scatter", "mode": "markers", "name": "optimum", "y": labels} | places
         )
-        layout = {"barmode": "overlay", "xaxis": {"rangemode": "tozero"}}
+        layout: dict[str, Any] = {"barmode": "overlay", "xaxis": {"rangemode": "tozero"}}
         yield charts.ranking(marks["quantity"].to_list(), traces, scaled, **layout)

@@ -30,7 +30,9 @@ def study_page(folder: Path) -> Page:
     across, runs = "" if kind == NEAR_OPTIMAL else next(numeric, ""), []
     heading = read_heading(folder)
     alerts = list(heading.get("warnings", ()))
-    rows = [row | {key: _text(row[key]) for key in keys} for row in summary.to_dicts()]
+    rows: list[dict[str, Any]] = [
+        row | {key: _text(row[key]) for key in keys} for row in summary.to_dicts()
+    ]
     labels = _plan_labels(rows) if kind == NEAR_OPTIMAL else _labels(keys, rows)
     for number, (label, row) in enumerate(zip(labels, rows, strict=True)):
         best, is_optimal = solution_of(study, number), row["status"] == "optimal"

@@ -73,7 +73,7 @@ def exploring(model: Model, total: Total, most: bool, optimum: float, share: flo
         raise ModelError(Fault(place, what, "explore something that the model decides."))
     if model.unindexed:  # which only tells names and sets
         names = [c for c in added if c.name in (best, slack, limit)]
-        names.append(replace(added[-1], body=tree.Ref(objective.name)))
+        names.append(replace(varied.objective, body=tree.Ref(objective.name)))
         varied = replace(varied, unindexed=_with(model.unindexed, names))
     return varied
 
@@ -109,7 +109,8 @@ def _linear_copies(model: Model, name: str) -> dict[str, parts.Component]:
 
 def _using(holder: tree.Holder, copies: Mapping[str, parts.Component]) -> tree.Holder:
     def renamed(node: tree.Node) -> tree.Node:
-        is_copied = isinstance(node, tree.Ref) and node.name in copies
-        return replace(node, name=copies[node.name].name) if is_copied else node
+        if isinstance(node, tree.Ref) and node.name in copies:
+            return replace(node, name=copies[node.name].name)
+        return node
 
     return tree.rewrite(holder, renamed)

@@ -21,7 +21,7 @@ from dieter_dsl.studies.changes import Change
 
 NAME = "scenario"
 Scenarios = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | None
-_Variant = str | os.PathLike | list | tuple | Mapping | FunctionType | Declared | Drop
+_VARIANT_KINDS = str, os.PathLike, list, tuple, Mapping, FunctionType, Declared, Drop
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ def _scenario(entry: Any, file: str, number: int, folder: Path) -> Scenario:
         return folder / Path(value).expanduser() if isinstance(value, str) else value
 
     variants = listed(entry.get("variants", ()))
-    if not all(isinstance(variant, _Variant) for variant in variants):
+    if not all(isinstance(variant, _VARIANT_KINDS) for variant in variants):
         _refuse(place, "`variants` takes names, paths or functions.", 'write variants = ["name"].')
     settings = _section(entry.get("set", {}), f"{place}, set")
     tables = _section(entry.get("tables", {}), f"{place}, tables")

@@ -15,6 +15,7 @@ from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.data.loading import CaseSource
 from dieter_dsl.errors import DataError, DieterError, Fault
 from dieter_dsl.files.names import folder_names
+from dieter_dsl.processes import cores
 from dieter_dsl.results import Result
 from dieter_dsl.studies import cluster
 from dieter_dsl.studies.choosing import Mistyped
@@ -23,7 +24,7 @@ from dieter_dsl.studies.drafts import Draft, Drafter
 from dieter_dsl.studies.jobs import Job, check_solver
 from dieter_dsl.studies.scenarios import NAME, Scenario, Scenarios, as_typed, read_scenarios
 from dieter_dsl.studies.study import OWN_COLUMNS, Study
-from dieter_dsl.studies.workers import Jobs, cores, run_locally
+from dieter_dsl.studies.workers import Jobs, run_locally
 from dieter_dsl.workflow.options import (
     DEFAULT_SOLVER,
     EXPLAIN_SECONDS,
