@@ -15,7 +15,9 @@ from dieter_dsl.solvers.barrier.kernels import Index, kernel
 from dieter_dsl.solvers.watch import Watch
 
 LEEWAY = 1.1
-"""A round takes nodes of up to this many times the least degree."""
+"""A round takes nodes of up to this many times the least score."""
+LEAST_SHARE = 0.4
+"""No score is below this share of the degree, so that a high degree spares the count."""
 
 
 class TooMuchFill(Exception):
@@ -44,7 +46,8 @@ class _Graph(NamedTuple):
     """The cliques of each node."""
     front_of: Index
     least_degree: Index
-    """No node has fewer neighbours. The true number is counted only when this is low enough."""
+    least_score: Index
+    """Lower bounds. A node's neighbours are counted only once its score may be low enough."""
     node_seen: Index
     clique_seen: Index
     """The number of the last clique whose making looked at a node, or at a clique."""
@@ -69,6 +72,7 @@ def minimum_degree(cliques: sparse.csc_array, inner: int, most_entries: int, wat
         cliques=by_node.indices.astype(np.uint32),
         front_of=np.full(inner, -1, np.int32),
         least_degree=np.zeros(size, np.int32),
+        least_score=np.zeros(size, np.int32),
         node_seen=np.full(size, -1, np.int32),
         clique_seen=np.full(given + inner, -1, np.int32),
         marked=np.zeros(size, bool),
@@ -81,7 +85,7 @@ def minimum_degree(cliques: sparse.csc_array, inner: int, most_entries: int, wat
             raise TooMuchFill
         if graph.starts[count] + size > len(graph.members):
             graph = graph._replace(members=np.resize(graph.members, 2 * len(graph.members) + size))
-        limit = max(limit, int(LEEWAY * graph.least_degree[waiting].min()))
+        limit = max(limit, int(LEEWAY * graph.least_score[waiting].min()))
         count = _round(graph, waiting, limit, count)
         waiting = waiting[graph.front_of[waiting] < 0]
     starts = graph.starts[given : count + 1]
@@ -93,26 +97,33 @@ def minimum_degree(cliques: sparse.csc_array, inner: int, most_entries: int, wat
 
 @kernel
 def _round(graph: _Graph, waiting: Index, limit: int, count: int) -> int:
-    """Eliminate nodes with up to `limit` neighbours, and return the new number of cliques."""
+    """Eliminate nodes whose score is up to `limit`, and return the new number of cliques.
+
+    The score is the degree, less the share of the node's largest clique, whose fill is there already.
+    """
     starts, members, marked = graph.starts, graph.members, graph.marked
-    first_of_round = count
+    first_of_round, inner = count, len(graph.front_of)
     for node in waiting:
-        if graph.least_degree[node] > limit or graph.node_seen[node] >= first_of_round:
+        if graph.least_score[node] > limit or graph.node_seen[node] >= first_of_round:
             continue
         first = starts[count]
         if first + len(marked) > len(members):
             break
-        members[first], marked[node], end, degree = node, True, first + 1, 0
+        members[first], marked[node], end = node, True, first + 1
+        degree = largest = 0
         for k in range(graph.node_starts[node], graph.node_ends[node]):
-            clique = graph.cliques[k]
+            clique, others = graph.cliques[k], -1
             for m in range(starts[clique], starts[clique + 1]):
-                if not marked[members[m]]:
-                    marked[members[m]] = True
-                    members[end] = members[m]
-                    degree += members[m] < len(graph.front_of)
+                member = members[m]
+                others += member < inner
+                if not marked[member]:
+                    marked[member], members[end] = True, member
+                    degree += member < inner
                     end += 1
-        graph.least_degree[node] = degree
-        if degree <= limit:
+            largest = max(largest, others)
+        score = int(max(np.sqrt(degree * degree - largest * largest), LEAST_SHARE * degree))
+        graph.least_degree[node], graph.least_score[node] = degree, score
+        if score <= limit:
             _eliminate(graph, count, first, end)
             count += 1
         for m in range(first, end):
@@ -154,3 +165,4 @@ def _eliminate(graph: _Graph, front: int, first: int, end: int) -> None:
     for m in range(first, kept):
         node = members[m]
         graph.least_degree[node] = max(graph.least_degree[node] - (end - kept), inner - 1)
+        graph.least_score[node] = int(LEAST_SHARE * graph.least_degree[node])

@@ -17,7 +17,7 @@ GOAL = 1e-9
 """The relative error at which the method stops."""
 MOST_CORRECTORS = 3
 MOST_REFINEMENTS = 3
-REGULARISATION = 1e-9
+REGULARISATION = 1e-7
 """Caps the weights. Rounding errors in the rows grow with the largest, and would spoil the end."""
 
 
@@ -131,7 +131,7 @@ class Path:
         self._centre()
         self._refine()
         primal, dual = self._steps(direction)
-        share = max(0.9, min(primal, dual, 0.999))
+        share = max(0.95, min(primal, dual, 0.999))
         self._add(at, direction, share * primal, share * dual)
 
     def _factor(self) -> None:
@@ -142,8 +142,9 @@ class Path:
         stiffness[self._boxed] += of_upper_bounds
         # A free column moves as if it had a bound about as far away as zero is.
         stiffness[:free] = 0.01 * self._mean / np.maximum(1, at.x[:free] ** 2)
-        self._threads.over(np.add, stiffness[: len(at.x)], REGULARISATION, self._weights)
-        self._threads.over(np.reciprocal, self._weights, self._weights)
+        self._threads.over(
+            vectors.weigh, stiffness[: len(at.x)], at.x, REGULARISATION, self._weights
+        )
         self._newton.factor(self._weights)
 
     def _aim(self, direction: _Vectors, target: float, guess: _Vectors) -> None:

@@ -51,6 +51,13 @@ def largest_share(gap: Floats, sizes: Floats, least_sizes: Floats) -> float:
 
 
 @kernel
+def weigh(stiffness: Floats, x: Floats, least: float, weights: Floats) -> None:
+    """Invert each column's stiffness, to which `least` is added relative to the column's size."""
+    for i in range(len(x)):
+        weights[i] = 1 / (stiffness[i] + least / max(1.0, abs(x[i])))
+
+
+@kernel
 def products_after(
     s: Floats, z: Floats, ds: Floats, dz: Floats, primal: float, dual: float
 ) -> float:
