@@ -1,7 +1,10 @@
 import sys
+import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from solvers.against_simplex import OWN, awkward_program, compare
 from solvers.programs import INF, assert_optimal, plan_over_time, program, random_program
 
 from dieter_dsl.solvers import load
@@ -10,29 +13,68 @@ from dieter_dsl.solvers.barrier.kernels import Threads
 from dieter_dsl.solvers.barrier.newton import Newton
 from dieter_dsl.solvers.barrier.ordering import Ordering
 from dieter_dsl.solvers.barrier.standard import StandardForm
-from dieter_dsl.solvers.proofs.optimality import optimality_error
+from dieter_dsl.solvers.proofs.optimality import matrix_of, optimality_error
 from dieter_dsl.solvers.watch import Watch
 
-OWN = {"solver": "dieter-ipm"}
-SIMPLEX = {"solver": "simplex"}
+
+@pytest.mark.parametrize(
+    "make", [plan_over_time, awkward_program, lambda seed: random_program(seed, 30, 40)]
+)
+def test_the_own_method_has_the_objective_and_the_unique_duals_of_simplex(make):
+    hand_overs, unique = np.sum([compare(make(seed), 3) for seed in range(20)], axis=0)
+    assert hand_overs == 0
+    assert unique >= 10
 
 
-@pytest.mark.parametrize("seed", range(10))
-@pytest.mark.parametrize("make", [plan_over_time, lambda seed: random_program(seed, 30, 40)])
-def test_the_own_method_agrees_with_simplex_and_proves_its_optimum(make, seed):
-    problem = make(seed)
-    solution = load(problem, options=OWN).solve(30)
+@pytest.mark.parametrize("seed", range(4))
+def test_the_own_method_ends_at_a_proven_vertex(seed):
+    problem = plan_over_time(seed)
+    solution = load(problem, options={"solver": "dieter-ipm"}).solve(30)
     assert solution.algorithm == "dieter-ipm+simplex"
     assert_optimal(problem, solution)
-    expected = load(problem, options=SIMPLEX).solve(30).objective
-    assert solution.objective == pytest.approx(expected, rel=1e-8)
+
+
+def test_the_result_is_the_same_to_the_last_bit_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr("dieter_dsl.solvers.barrier.kernels.THREADS_FROM", 0)
+    monkeypatch.setattr("dieter_dsl.solvers.barrier.kernels.SHORTEST_SPLIT", 500)
+    problem, found, workers = plan_over_time(0, 400), [], []
+    for count in 1, 3:
+
+        def count_workers(_):
+            workers.append(sum(t.name.startswith("barrier") for t in threading.enumerate()))
+
+        found.append(load(problem, options=OWN | {"threads": count}).solve(30, count_workers))
+        assert found[-1].algorithm == "dieter-ipm"
+        assert (max(workers) == 0) if count == 1 else (1 <= max(workers) <= count)
+    assert np.array_equal(found[0].values, found[1].values)
+    assert np.array_equal(found[0].duals, found[1].duals)
+
+
+@pytest.mark.parametrize("has_costs", [True, False])
+@pytest.mark.parametrize("seed", range(4))
+def test_without_a_solution_the_duals_run_away_along_a_certificate(seed, has_costs):
+    problem = plan_over_time(seed)
+    small = np.where(np.arange(205) < 200, INF, 100)
+    problem = replace(problem, column_upper=small, cost=problem.cost * has_costs)
+    found = method.solve(problem, Watch(30))
+    assert found.status == "infeasible"
+    asked = found.duals @ np.where(found.duals > 0, problem.row_lower, problem.row_upper)
+    pull = found.duals @ matrix_of(problem)
+    assert asked - pull.clip(0) @ small.clip(max=1e6) > 1e-3 * asked > 0
+
+
+def test_without_a_limit_the_values_run_away():
+    problem = plan_over_time(2)
+    paying = replace(problem, cost=np.where(np.arange(205) == 201, -1.0, problem.cost))
+    found = method.solve(paying, Watch(30))
+    assert (found.status, found.values.argmax()) == ("unbounded", 201)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_own_method_needs_no_presolve_even_for_repeated_rows(seed):
     rows = [(2, [1, 1, 0], 2), (4, [2, 2, 0], 4), (-INF, [1, -1, 1], 1 + seed)]
     repeated = program([1, 2, -1], rows, lower=[0, 0, -INF], upper=[1e9, 3, INF])
-    for problem in repeated, random_program(seed, 30, 40):
+    for problem in repeated, random_program(seed, 30, 40), awkward_program(seed):
         assert optimality_error(problem, method.solve(problem, Watch(30)).point) < 1e-7
 
 
