@@ -8,6 +8,7 @@ pivots. Their rows of U are its *panel*. Every matrix is an upper triangle, stor
 from __future__ import annotations
 
 import ctypes
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +20,11 @@ from dieter_dsl.solvers.barrier.kernels import Index, kernel, unsigned
 RELATIVE_SHIFT = 1e-14
 """Enlarges the diagonal, so that dependent rows do no harm."""
 BLOCK = 32
-"""The most pivots whose update is made at once."""
+"""The pivots whose update is made at once. Fronts too wide for the cache take more."""
 SMALLEST_BLAS = 3000
 """The number of products from which an update is worth a call of the BLAS."""
 
+Blas = Callable[..., None]
 _DSYRK = ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * 10)(
     get_cython_function_address("scipy.linalg.cython_blas", "dsyrk")
 )
@@ -58,110 +60,121 @@ class Factor(NamedTuple):
     updates: Floats
 
 
+class _Desk(NamedTuple):
+    """What one thread works in."""
+
+    front: Floats
+    place: Index
+    """Each node's row in the front."""
+    places: Index
+    """The same for the neighbours of one child."""
+    blas_integers: Index
+    blas_reals: Floats
+
+
 def factor_part(factor: Factor, part: tuple[int, int], border: Floats) -> None:
     """Factor some fronts. Their updates of the border skip the tree, and go into `border`."""
-    widest = factor.widest
-    front, place = np.empty(widest * widest), np.empty(len(factor.diagonal), np.uint32)
-    blas = _DSYRK, np.array([ord("L"), ord("N"), 0, 0, 0], np.int64), np.ones(2)
-    _factor(factor, *part, border, front, place, np.empty(widest, np.uint32), *blas)
+    desk = _Desk(
+        front=np.empty(factor.widest**2),
+        place=np.empty(len(factor.diagonal), np.uint32),
+        places=np.empty(factor.widest, np.uint32),
+        blas_integers=np.array([ord("L"), ord("N"), 0, 0, 0], np.int64),
+        blas_reals=np.ones(2),
+    )
+    _factor(factor, *part, border, desk, _DSYRK)
 
 
 @kernel
 def _factor(
-    factor: Factor,
-    first: int,
-    last: int,
-    border: Floats,
-    front: Floats,
-    place: Index,
-    places: Index,
-    dsyrk: ctypes._CFuncPtr,
-    integers: Index,
-    reals: Floats,
+    factor: Factor, first: int, last: int, border: Floats, desk: _Desk, dsyrk: Blas
 ) -> None:
-    neighbours, nodes, entries = factor.neighbours, factor.entry_nodes, factor.entries
-    updates, panels, diagonal = factor.updates, factor.panels, factor.diagonal
-    border_start = len(diagonal) - len(border)
     for f in range(first, last):
         node, pivots = factor.node_starts[f], factor.node_starts[f + 1] - factor.node_starts[f]
         shift = factor.neighbour_starts[f] - pivots
         width = factor.neighbour_starts[f + 1] - shift
         for i in range(width):
-            place[node + i if i < pivots else np.int64(neighbours[shift + i])] = i
-        if width < 32:
-            for i in range(width * width):
-                front[i] = 0
-        else:
-            for i in range(width):
-                for j in range(i * width + i, (i + 1) * width):
-                    front[unsigned(j)] = 0
-
-        for c in range(factor.column_starts[f], factor.column_starts[f + 1]):
-            weight, end = factor.weights[factor.columns[c]], factor.entry_starts[c + 1]
-            for a in range(factor.entry_starts[c], end):
-                i, value = place[nodes[a]], weight * entries[a]
-                front[unsigned(i * width + i)] += value * entries[a] * (1 + RELATIVE_SHIFT)
-                for b in range(a + 1, end):
-                    front[unsigned(i * width + place[nodes[unsigned(b)]])] += (
-                        value * entries[unsigned(b)]
-                    )
-        for c in range(factor.child_starts[f], factor.child_starts[f + 1]):
-            child = factor.children[c]
-            start, stored = factor.neighbour_starts[child], factor.update_starts[child]
-            count = factor.neighbour_starts[child + 1] - start
-            for i in range(count):
-                places[i] = place[neighbours[unsigned(start + i)]]
-            for i in range(factor.inner_counts[child]):
-                row = places[i] * width
-                for j in range(i, count):
-                    front[unsigned(row + places[unsigned(j)])] += updates[unsigned(stored + j - i)]
-                stored += count - i
-        for i in range(pivots):
-            for c in range(factor.coupling_starts[node + i], factor.coupling_starts[node + i + 1]):
-                front[i * width + place[factor.coupled_nodes[c]]] += factor.couplings[c]
-
-        begin, stored = 0, factor.panel_starts[f]
-        while begin < pivots:
-            sign, end = (1.0 if diagonal[node + begin] > 0 else -1.0), begin + 1
-            while end < min(pivots, begin + BLOCK) and sign * diagonal[node + end] > 0:
-                end += 1
-            large = (end - begin) * (width - end) * (width - end) > 2 * SMALLEST_BLAS
-            for k in range(begin, end):
-                row = k * width
-                pivot = sign * (front[row + k] + diagonal[node + k])
-                inverse = 1 / np.sqrt(pivot) if pivot > 0 else 0.0
-                panels[stored] = inverse
-                for j in range(k + 1, width):
-                    front[unsigned(row + j)] *= sign * inverse
-                    panels[unsigned(stored + j - k)] = front[unsigned(row + j)]
-                for i in range(k + 1, end if large else width):
-                    value = sign * front[unsigned(row + i)]
-                    for j in range(i, width):
-                        front[unsigned(i * width + j)] -= value * panels[unsigned(stored + j - k)]
-                stored += width - k
-            if large:
-                integers[2], integers[3], integers[4], reals[0] = (
-                    width - end,
-                    end - begin,
-                    width,
-                    -sign,
-                )
-                n, x, at = integers.ctypes.data, reals.ctypes.data, front.ctypes.data
-                block, rest = at + 8 * (begin * width + end), at + 8 * (end * width + end)
-                dsyrk(n, n + 8, n + 16, n + 24, x, block, n + 32, x + 8, rest, n + 32)
-            begin = end
+            desk.place[node + i if i < pivots else np.int64(factor.neighbours[shift + i])] = i
+        _gather(factor, f, desk, width)
+        _eliminate(factor, f, desk, width, dsyrk)
 
         stored, inner = factor.update_starts[f], pivots + factor.inner_counts[f]
         for i in range(pivots, inner):
             for j in range(i, width):
-                updates[unsigned(stored + j - i)] = front[unsigned(i * width + j)]
+                factor.updates[unsigned(stored + j - i)] = desk.front[unsigned(i * width + j)]
             stored += width - i
         for i in range(inner, width):
-            row = neighbours[shift + i] - border_start
+            row = factor.neighbours[shift + i] - factor.node_starts[-1]
             for j in range(i, width):
-                border[unsigned(row), unsigned(neighbours[unsigned(shift + j)] - border_start)] += (
-                    front[unsigned(i * width + j)]
-                )
+                column = factor.neighbours[unsigned(shift + j)] - factor.node_starts[-1]
+                border[unsigned(row), unsigned(column)] += desk.front[unsigned(i * width + j)]
+
+
+@kernel
+def _gather(factor: Factor, f: int, desk: _Desk, width: int) -> None:
+    """Add up a front's columns, couplings and children's updates."""
+    front, place, places = desk.front, desk.place, desk.places
+    if width < BLOCK:  # one long loop is quicker than many short ones
+        for i in range(width * width):
+            front[i] = 0
+    else:
+        for i in range(width):
+            for j in range(i, width):
+                front[unsigned(i * width + j)] = 0
+    for c in range(factor.column_starts[f], factor.column_starts[f + 1]):
+        weight, end = factor.weights[factor.columns[c]], factor.entry_starts[c + 1]
+        for a in range(factor.entry_starts[c], end):
+            i, value = place[factor.entry_nodes[a]], weight * factor.entries[a]
+            front[unsigned(i * width + i)] += value * factor.entries[a] * (1 + RELATIVE_SHIFT)
+            for b in range(a + 1, end):
+                j = place[factor.entry_nodes[unsigned(b)]]
+                front[unsigned(i * width + j)] += value * factor.entries[unsigned(b)]
+    for node in range(factor.node_starts[f], factor.node_starts[f + 1]):
+        for c in range(factor.coupling_starts[node], factor.coupling_starts[node + 1]):
+            front[place[node] * width + place[factor.coupled_nodes[c]]] += factor.couplings[c]
+    for c in range(factor.child_starts[f], factor.child_starts[f + 1]):
+        child = factor.children[c]
+        start, stored = factor.neighbour_starts[child], factor.update_starts[child]
+        count = factor.neighbour_starts[child + 1] - start
+        for i in range(count):
+            places[i] = place[factor.neighbours[unsigned(start + i)]]
+        for i in range(factor.inner_counts[child]):
+            row = places[i] * width
+            for j in range(i, count):
+                update = factor.updates[unsigned(stored + j - i)]
+                front[unsigned(row + places[unsigned(j)])] += update
+            stored += count - i
+
+
+@kernel
+def _eliminate(factor: Factor, f: int, desk: _Desk, width: int, dsyrk: Blas) -> None:
+    """Store a front's panel, and leave its update. A pivot lost to rounding gets a row of zeros."""
+    front, panels, diagonal = desk.front, factor.panels, factor.diagonal
+    node, pivots = factor.node_starts[f], factor.node_starts[f + 1] - factor.node_starts[f]
+    begin, stored, block = 0, factor.panel_starts[f], max(BLOCK, width // BLOCK)
+    while begin < pivots:
+        sign, end = (1.0 if diagonal[node + begin] > 0 else -1.0), begin + 1
+        while end < min(pivots, begin + block) and sign * diagonal[node + end] > 0:
+            end += 1
+        is_large = (end - begin) * (width - end) * (width - end) > 2 * SMALLEST_BLAS
+        for k in range(begin, end):
+            pivot = sign * (front[k * width + k] + diagonal[node + k])
+            panels[stored] = inverse = 1 / np.sqrt(pivot) if pivot > 0 else 0.0
+            for j in range(k + 1, width):
+                front[unsigned(k * width + j)] *= sign * inverse
+                panels[unsigned(stored + j - k)] = front[unsigned(k * width + j)]
+            for i in range(k + 1, end if is_large else width):
+                value = sign * front[unsigned(k * width + i)]
+                for j in range(i, width):
+                    front[unsigned(i * width + j)] -= value * panels[unsigned(stored + j - k)]
+            stored += width - k
+        if is_large:  # the BLAS takes each argument by its address
+            integers, desk.blas_reals[0] = desk.blas_integers, -sign
+            integers[2], integers[3], integers[4] = width - end, end - begin, width
+            n, x = integers.ctypes.data, desk.blas_reals.ctypes.data
+            rows = front.ctypes.data + 8 * (begin * width + end)
+            rest = front.ctypes.data + 8 * (end * width + end)
+            dsyrk(n, n + 8, n + 16, n + 24, x, rows, n + 32, x + 8, rest, n + 32)
+        begin = end
 
 
 @kernel

@@ -99,7 +99,7 @@ def minimum_degree(cliques: sparse.csc_array, inner: int, most_entries: int, wat
 def _round(graph: _Graph, waiting: Index, limit: int, count: int) -> int:
     """Eliminate nodes whose score is up to `limit`, and return the new number of cliques.
 
-    The score is the degree, less the share of the node's largest clique, whose fill is there already.
+    The score is the root of the fill that a node would add. Its largest clique is full already.
     """
     starts, members, marked = graph.starts, graph.members, graph.marked
     first_of_round, inner = count, len(graph.front_of)

@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from dieter_dsl.compiler.program import Program
+from dieter_dsl.solvers.barrier import method as barrier
 from dieter_dsl.solvers.base import Solver
 from dieter_dsl.solvers.highs import native
 from dieter_dsl.solvers.highs.listener import Listener
@@ -126,13 +127,8 @@ class Highs(Solver):
         return self._forced or (may_choose and self._suits_own_method())
 
     def _interior_point(self, reduced: Program, watch: Watch) -> Solution:
-        try:
-            from dieter_dsl.solvers.barrier.method import solve
-        except (ImportError, OSError) as error:
-            note = f"The method {OWN_METHOD} cannot be loaded ({error}), so HiGHS ran, more slowly."
-            return Solution("error", notes=(note,))
         watch.ran(OWN_METHOD)
-        return solve(reduced, watch)
+        return barrier.solve(reduced, watch)
 
     def _run_interior(self, instance: native.Instance, watch: Watch) -> Solution:
         """The status "error" leaves the program to HiGHS."""
@@ -145,17 +141,26 @@ class Highs(Solver):
             settings = {"solver": "simplex", **self.options}
             return self._run_highs(instance, watch.within(math.inf), settings)
 
+        def method(program: Program) -> Solution:
+            nonlocal ended
+            solution = self._interior_point(program, watch)
+            ended = solution.status
+            return solution
+
+        ended = ""
         set_options(instance, {"time_limit": watch.remaining})
         Listener(instance, watch, self.options)
         steps: list[Step] = [Proof(watch)]
-        if self.options.get("presolve") != "off":
-            steps.append(Presolve(instance, watch))
         crossover = self.options.get("run_crossover", "choose")
         is_worth_it = crossover == "choose" and self.program.nonzero_count <= VERTEX_UP_TO
         if crossover == "on" or is_worth_it:
             steps.insert(0, Vertex(simplex, watch))
-        method = chained(*steps, method=lambda reduced: self._interior_point(reduced, watch))
-        return method(self.program)
+        if self.options.get("presolve") != "off":
+            found = chained(*steps, Presolve(instance, watch), method=method)(self.program)
+            # Postsolve expects a vertex, and at times spoils the duals of an interior optimum.
+            if found.status != "error" or ended != "optimal":
+                return found
+        return chained(*steps, method=method)(self.program)
 
     def _settings(self, instance: native.Instance) -> dict[str, object]:
         size = self.program.nonzero_count
