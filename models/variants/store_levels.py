@@ -37,49 +37,30 @@ def Retention(n, s, h):
     return (1 - StandingLoss[n, s]) ** (StepStretch[h] * time_ratio)
 
 
-@expression(Stores, Hours, tex=r"L^{\text{store}}")
-def Level(n, s, h):
-    """The level of either kind of store."""
-    return cases((Nodes_GasStorages.has(n, s), H2_GS_L[n, s, h]), otherwise=STO_L[n, s, h])
-
-
-@expression(Stores, tex=r"\bar{L}")
-def StoreSize(n, s):
-    """The most that either kind of store may hold."""
-    return cases((Nodes_GasStorages.has(n, s), GasCapacity[n, s]), otherwise=UsableEnergy[n, s])
-
-
-@expression(Stores, tex=r"L_{0}")
-def OpeningLevel(n, s):
+def opening(n, s, last_level, size):
     """What a store brings into the first step."""
     kept = Retention[n, s, Hours.first]
     return cases(
-        (Cyclic[n, s], kept * Level[n, s, Hours.last]),
+        (Cyclic[n, s], kept * last_level),
         (given(InitialLevel[n, s]), InitialLevel[n, s]),
-        otherwise=kept * StartLevel[n, s] * StoreSize[n, s],
+        otherwise=kept * StartLevel[n, s] * size,
     )
 
 
-@expression(Stores, tex=r"L^{\text{end}}")
-def ClosingLevel(n, s):
-    """The level at which a store ends, unless that is free."""
-    return cases(
-        (given(InitialLevel[n, s]), InitialLevel[n, s]),
-        otherwise=StartLevel[n, s] * StoreSize[n, s],
-    )
+def closing(n, s, size):
+    return cases((given(InitialLevel[n, s]), InitialLevel[n, s]), otherwise=StartLevel[n, s] * size)
 
 
-@subset(Stores, tex=r"\mathcal{P}^{\text{end}}")
-def Stores_FixedEnd(n, s):
-    """Stores that end at a given level."""
+def has_fixed_end(n, s):
     return ~Cyclic[n, s] & ~FreeEnd[n, s]
 
 
 @constraint(Nodes_Storages, replace=True)
 def StorageLevelStart(n, sto):
-    """A store starts at its opening level."""
+    """A store starts where it ends, or at its given level."""
     h = Hours.first
-    return STO_L[n, sto, h] == OpeningLevel[n, sto] + StepStretch[h] * LevelChange[n, sto, h]
+    start = opening(n, sto, STO_L[n, sto, Hours.last], UsableEnergy[n, sto])
+    return STO_L[n, sto, h] == start + StepStretch[h] * LevelChange[n, sto, h]
 
 
 @constraint(Nodes_Storages, Hours2, replace=True)
@@ -89,18 +70,36 @@ def StorageBalance(n, sto, h):
     return STO_L[n, sto, h] == kept + StepStretch[h] * LevelChange[n, sto, h]
 
 
-@constraint(Nodes_Storages, where=lambda n, sto: Stores_FixedEnd.has(n, sto), replace=True)
+@constraint(Nodes_Storages, where=has_fixed_end, replace=True)
 def StorageLevelEnd(n, sto):
-    """A store ends where it started, unless it is cyclic or its end is free."""
-    return STO_L[n, sto, Hours.last] == ClosingLevel[n, sto]
+    """A store ends at its given level, unless it is cyclic or its end is free."""
+    return STO_L[n, sto, Hours.last] == closing(n, sto, UsableEnergy[n, sto])
+
+
+@constraint(Nodes_Storages, Hours, where=given(PinnedLevel))
+def StorageLevelPinned(n, sto, h):
+    """The level is the given one."""
+    return STO_L[n, sto, h] == PinnedLevel[n, sto, h]
+
+
+@constraint(Nodes_Storages, Hours, where=given(LevelFloor))
+def StorageLevelFloor(n, sto, h):
+    """The level stays above its floor."""
+    return STO_L[n, sto, h] >= LevelFloor[n, sto, h] * UsableEnergy[n, sto]
+
+
+@constraint(Nodes_Storages, Hours, where=given(LevelCeiling))
+def StorageLevelCeiling(n, sto, h):
+    """The level stays below its ceiling."""
+    return STO_L[n, sto, h] <= LevelCeiling[n, sto, h] * UsableEnergy[n, sto]
 
 
 @constraint(Nodes_GasStorages, replace=True)
 def GasStorageBalanceFirstHours(n, gs):
-    """A gas store starts at its opening level."""
+    """A gas store starts where it ends, or at its given level."""
     h = Hours.first
-    change = H2_GS_IN[n, gs, h] - H2_GS_OUT[n, gs, h]
-    return H2_GS_L[n, gs, h] == OpeningLevel[n, gs] + StepStretch[h] * change
+    start = opening(n, gs, H2_GS_L[n, gs, Hours.last], GasCapacity[n, gs])
+    return H2_GS_L[n, gs, h] == start + StepStretch[h] * (H2_GS_IN[n, gs, h] - H2_GS_OUT[n, gs, h])
 
 
 @constraint(Nodes_GasStorages, Hours2, replace=True)
@@ -110,28 +109,28 @@ def GasStorageBalance(n, gs, h):
     return H2_GS_L[n, gs, h] == kept + StepStretch[h] * (H2_GS_IN[n, gs, h] - H2_GS_OUT[n, gs, h])
 
 
-@constraint(Nodes_GasStorages, where=lambda n, gs: Stores_FixedEnd.has(n, gs), replace=True)
+@constraint(Nodes_GasStorages, where=has_fixed_end, replace=True)
 def GasStorageLevelEnd(n, gs):
-    """A gas store ends where it started, unless it is cyclic or its end is free."""
-    return H2_GS_L[n, gs, Hours.last] == ClosingLevel[n, gs]
+    """A gas store ends at its given level, unless it is cyclic or its end is free."""
+    return H2_GS_L[n, gs, Hours.last] == closing(n, gs, GasCapacity[n, gs])
 
 
-@constraint(Stores, Hours, where=given(PinnedLevel))
-def LevelIsPinned(n, s, h):
-    """The level is the given one."""
-    return Level[n, s, h] == PinnedLevel[n, s, h]
+@constraint(Nodes_GasStorages, Hours, where=given(PinnedLevel))
+def GasLevelPinned(n, gs, h):
+    """The gas in store is the given amount."""
+    return H2_GS_L[n, gs, h] == PinnedLevel[n, gs, h]
 
 
-@constraint(Stores, Hours, where=given(LevelFloor))
-def MinStoreLevel(n, s, h):
-    """The level stays above its floor."""
-    return Level[n, s, h] >= LevelFloor[n, s, h] * StoreSize[n, s]
+@constraint(Nodes_GasStorages, Hours, where=given(LevelFloor))
+def GasLevelFloor(n, gs, h):
+    """The gas in store stays above its floor."""
+    return H2_GS_L[n, gs, h] >= LevelFloor[n, gs, h] * GasCapacity[n, gs]
 
 
-@constraint(Stores, Hours, where=given(LevelCeiling))
-def MaxStoreLevel(n, s, h):
-    """The level stays below its ceiling."""
-    return Level[n, s, h] <= LevelCeiling[n, s, h] * StoreSize[n, s]
+@constraint(Nodes_GasStorages, Hours, where=given(LevelCeiling))
+def GasLevelCeiling(n, gs, h):
+    """The gas in store stays below its ceiling."""
+    return H2_GS_L[n, gs, h] <= LevelCeiling[n, gs, h] * GasCapacity[n, gs]
 
 
 # These know no standing loss, and would spare a cyclic store in its first step alone.

@@ -116,14 +116,27 @@ def test_two_variants_give_the_same_model_in_either_order_and_it_solves(base, fu
     assert optimum(full_case, base, pair) > 0
 
 
-@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize("side", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_all_variants_check_and_solve_together_in_either_order(base, full_case, side):
     names = [name for name in NAMES if name not in {pair[side] for pair in CONFLICTS}]
     model = load_model(base, names)
     check_units(model)
     check_symbols(model)
     assert model.components == load_model(base, names[::-1]).components
-    assert optimum(full_case, base, names) == approx(optimum(full_case, base, names[::-1]))
+    settings = {key: value for own in SETTINGS.values() for key, value in own.items()}
+    assert solve(full_case, model, settings=settings, hours=2, **EXACT).status == "optimal"
+
+
+@pytest.mark.parametrize("weather", [[], pytest.param(["weather_years"], marks=pytest.mark.slow)])
+def test_with_each_day_as_its_own_period_the_optimum_stays(base, full_case, weather):
+    others = ("as_published", "cyclic_storage", "line_losses", "unit_commitment", "weather_years")
+    model = load_model(base, [name for name in NAMES if name not in others] + weather)
+    settings = {key: value for own in SETTINGS.values() for key, value in own.items()}
+    plain, linked = (
+        solve(full_case, model, settings=settings, resolution=12, periods=periods).objective
+        for periods in (None, 4)
+    )
+    assert linked == approx(plain)
 
 
 @pytest.mark.parametrize("order", [1, -1])

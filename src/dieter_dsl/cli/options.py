@@ -30,9 +30,9 @@ def _run_flags(
     case_variants: Annotated[
         bool | None,
         Option(
-            " /--no-case-variants",
+            "--case-variants/--no-case-variants",
             show_default=False,
-            help="Leave out the variants that the case names, and their settings.",
+            help="Apply the variants that the case names (the default), or leave them out.",
         ),
     ] = None,
     settings: Annotated[
