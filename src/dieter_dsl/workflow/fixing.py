@@ -146,8 +146,15 @@ def held_at(source: Any, model: Model, case: Case) -> tuple[Model, Case]:
         if v.name not in model and (result.value(v.name)[VALUE].abs() > NOISE).any():
             what = f"it has built {v.name}, which this model lacks."
             refuse_option("fix", f"{place}: {what}", "give the variants that it was solved with.")
+    # That the case's limits on capacities have no effect is no news, unless this run changes them.
+    limits = (c.name for c in fixed.all(parts.CheckDef) if c.section == SECTION.name)
+    idle = {name for limit in limits for name in fixed.reached_from(limit)}
+    entries = (
+        e for e in case.entries if e.name not in idle or e.kind == "change" or "--set" in e.place
+    )
     return fixed, replace(
         case,
+        entries=tuple(entries),
         parameters={**case.parameters, **parameters},
         origins={**case.origins, **dict.fromkeys(parameters, FixedOrigin(place))},
         warnings=(*case.warnings, *warnings),
