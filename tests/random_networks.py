@@ -155,7 +155,7 @@ def add_branches(network, dice, buses):
             if dice.chance(0.3):
                 attributes |= {"type": "Al/St 240/40 4-bundle 380.0", "num_parallel": 0.1}
         if kind == "Transformer":
-            attributes |= dice.some(tap_ratio=1.1)
+            attributes |= dice.some(0.6, tap_ratio=1.1, phase_shift=0.4)
         attributes |= dice.some(0.1, active=False)
         network.add(kind, str(number), **ends, **attributes)
 

@@ -122,6 +122,32 @@ def test_scenarios_become_weather_years_if_only_their_operation_differs(small, t
         import_case(tmp_path / "differs.nc", tmp_path / "other")
 
 
+@pytest.mark.parametrize(
+    "names",
+    [["1", "01", "1.0", "1e0"], ["nan", "NA", "Hour", "Value"], ["a", "A", 'q"/,;x', " Zürich "]],
+)
+def test_odd_names_keep_their_own_prices(pypsa, tmp_path, names):
+    network = pypsa.Network(snapshots=[0, 1])
+    network.add("Bus", names)
+    network.add("Generator", names, bus=names, p_nom=9, marginal_cost=[1, 2, 3, 4])
+    network.add("Load", names, bus=names, p_set=5)
+    network.add("Line", names[1:], bus0=names[0], bus1=names[1:], x=1, s_nom=1)
+    network.export_to_netcdf(tmp_path / "network.nc")
+    import_case(tmp_path / "network.nc", tmp_path / "case")
+    result = solve(tmp_path / "case")
+    assert result.objective == approx(2 * (8 * 1 + 4 * (2 + 3 + 4)))
+    prices = dict(result.value("ZonePrice").rows())
+    assert prices == approx({name.strip(): cost for cost, name in enumerate(names, 1)})
+
+
+def test_a_phase_shift_moves_flow_off_its_transformer(small, tmp_path):
+    small.remove("Line", "wire")
+    ends = {"bus0": "A", "bus1": "B", "x": 0.2, "s_nom": 20}
+    small.add("Transformer", ["plain", "shifted"], phase_shift=[0, np.degrees(0.05)], **ends)
+    # 0.05 radians over a reactance of 0.01 a MW take 5 MW off it.
+    assert solve(converted(small, tmp_path)).objective == approx(2 * (35 * 10 + 15 * 100))
+
+
 def test_a_damaged_file_is_refused(pypsa, tmp_path):
     (tmp_path / "network.nc").write_text("<html>")
     with pytest.raises(DataError, match="PyPSA cannot read this"):

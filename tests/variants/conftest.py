@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 from dieter_dsl import load_model, solve
@@ -15,8 +17,13 @@ def step(request):
     return request.param
 
 
+@pytest.fixture(scope="session")
+def varied(base):
+    return cache(lambda *variants: load_model(base, variants))
+
+
 @pytest.fixture
-def run(base, tmp_path_factory):
+def run(varied, tmp_path_factory):
     """Solves a case of CSV texts. `load` is in MW, and `wind` is the availability of each trace.
 
     A year has 100 hours and there is no interest, so with a Lifetime of 1 a MW costs its
@@ -31,7 +38,7 @@ def run(base, tmp_path_factory):
             (folder / f"{name}.csv").write_text("\n".join(text.split()) + "\n")
         usual = {"time_ratio": step, "hours_in_year": 100, "interest": 0, "lifetime_Tx": 1}
         settings = usual | (settings or {})
-        result = solve(folder, base, variants=variants, settings=settings, time_limit=30)
+        result = solve(folder, varied(*variants), settings=settings, time_limit=30)
         # So small a system leaves some of the usual settings idle.
         result.manifest["warnings"] = [w for w in result.warnings if "no effect on any" not in w]
         return result

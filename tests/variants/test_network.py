@@ -55,6 +55,12 @@ def test_parallel_lines_share_a_flow_by_reactance_beside_a_link(run, step):
     assert result.value("ArcCapacity")["value"].to_list() == [555, 555]
 
 
+def test_a_phase_shifter_moves_flow_to_its_line(run, step):
+    lines = "From,To,Line,LineCapacity,Reactance,ShiftFlow A,B,weak,30,1, A,B,strong,99,1,15"
+    result = two_zones(run, "power_flow", arcs=A_TO_B, lines=lines, step=step)
+    assert result.objective == approx(100 * (75 * 10 + 25 * 100))
+
+
 def test_each_island_has_its_own_flows(run):
     result = run(
         "power_flow",

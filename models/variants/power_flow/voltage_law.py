@@ -12,6 +12,8 @@ from .lines import *
 ArcReactance = Parameter(Arcs, column="Reactance", tex=r"x^{\text{arc}}", doc="Reactance of an arc")
 LineReactance = Parameter(Lines, column="Reactance",
     tex=r"x^{\text{line}}", doc="Reactance of a line")
+ShiftFlow = Parameter(Lines, default=0, unit="MW",
+    tex=r"\widehat{F}^{\text{shift}}", doc="Flow that a phase shifter drives between equal angles")
 
 ANGLE = Variable(TxZones, Hours, unit="MWh",
     tex=r"\theta", doc="Voltage angle, as the flow that it drives through the mean reactance")
@@ -50,7 +52,8 @@ def ArcVoltageLaw(n_F, n_T, h):
 def LineVoltageLaw(n_F, n_T, k, h):
     """So does a line's, which shares a flow among parallel lines."""
     reactance = LineReactance[n_F, n_T, k] / MeanReactance
-    return reactance * LINE_FLOW[n_F, n_T, k, h] == ANGLE[n_F, h] - ANGLE[n_T, h]
+    flow = LINE_FLOW[n_F, n_T, k, h] - time_ratio * ShiftFlow[n_F, n_T, k]
+    return reactance * flow == ANGLE[n_F, h] - ANGLE[n_T, h]
 
 
 @check(Arcs, where=lambda n_F, n_T: Arcs.has(n_T, n_F) & given(ArcReactance[n_T, n_F]))

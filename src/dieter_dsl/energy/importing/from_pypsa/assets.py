@@ -42,6 +42,7 @@ _HARMLESS = {
     "global constraints": "co2_emissions",
 }
 HARMLESS = frozenset(name for names in _HARMLESS.values() for name in names.split())
+_RAMPS = {"ramp_limit_up": "ramp_limit_start_up", "ramp_limit_down": "ramp_limit_shut_down"}
 
 Refusals = dict[tuple[str, str, str], list[str]]
 """The names of the components, by kind, attribute and reason."""
@@ -123,7 +124,7 @@ class Asset:
     def number(
         self, attribute: str, least: float = -math.inf, most: float = math.inf, gaps: bool = False
     ) -> float:
-        """A constant. It may be infinite only if its default is."""
+        """A constant; with `gaps`, NaN stands for none."""
         self.ignore(attribute)
         value = self.values[attribute]
         if varies(value):
@@ -138,6 +139,21 @@ class Asset:
 
     def flag(self, attribute: str) -> bool:
         return bool(self.number(attribute))
+
+    def ramp_limits(self) -> dict[str, float]:
+        """Those that can bind, by attribute, as shares of the capacity."""
+        span = np.max(self.series("p_max_pu")) - np.min(self.series("p_min_pu"))
+        limits = {}
+        for attribute, on_switching in _RAMPS.items():
+            limit = self.number(attribute, least=0, gaps=True)
+            # With a limit on switching alone, PyPSA takes the whole capacity as the limit.
+            if not math.isnan(self.number(on_switching, gaps=True)) and math.isnan(limit):
+                limit = 1
+            if not math.isnan(limit) and self.number("up_time_before") <= 0:
+                self.refuse("up_time_before", "a case has no ramp into its first step")
+            if limit < span:
+                limits[attribute] = limit
+        return limits
 
     def size(self, nominal: str) -> Size:
         """From `p_nom` or the like, and the attributes that go with it."""

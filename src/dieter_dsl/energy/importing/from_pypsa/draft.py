@@ -71,6 +71,7 @@ class Draft:
             "hours_in_year": float(network.weights["objective"].sum()),
         }
         self._taken: set[tuple[str, ...]] = set()
+        self._moved_to = {part: store.node for store in linked_stores for part in store.parts}
         self._table_of: dict[str, str] = {}
         self._carriers = Counter(
             (self._node_of(asset), asset.text("carrier"))
@@ -79,8 +80,7 @@ class Draft:
         )
 
     def _node_of(self, asset: Asset) -> str:
-        stores = (s for s in self.linked_stores if asset.kind != "Generator" and asset in s.parts)
-        return next((store.node for store in stores), None) or asset.text("bus")
+        return self._moved_to.get(asset) or asset.text("bus")
 
     def plant(self, asset: Asset, table: str) -> Labels:
         """A plant is called by its carrier, unless that is shared at its bus."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 
 import numpy as np
@@ -12,10 +11,12 @@ from dieter_dsl.energy.importing.from_pypsa.draft import Draft, Labels
 
 _WEATHER_DRIVEN = re.compile(r"wind|solar|\bpv\b|\bror\b|river|wave|tidal", re.IGNORECASE)
 _RENEWABLE = re.compile(rf"{_WEATHER_DRIVEN.pattern}|hydro(?!gen)|bio|geotherm", re.IGNORECASE)
+_RAMPS = {"ramp_limit_up": "MaxRampUpPerHour", "ramp_limit_down": "MaxRampDownPerHour"}
 
 
 def add_generators(draft: Draft) -> None:
-    carbon = {c.name: c.number("co2_emissions") for c in draft.network.assets["Carrier"]}
+    carriers = draft.network.assets["Carrier"]
+    carbon = {c.name: float(np.nan_to_num(c.number("co2_emissions", gaps=True))) for c in carriers}
     for generator in draft.network.assets["Generator"]:
         _add_generator(draft, generator, carbon.get(generator.text("carrier"), 0))
     draft.assumed.append(
@@ -38,7 +39,7 @@ def _add_generator(draft: Draft, generator: Asset, carbon: float) -> None:
     least, most = generator.series("p_min_pu", least=0), generator.series("p_max_pu", least=0)
     if size.cost is not None and varies(most):  # solvers take such coefficients as 0, and warn
         most = np.where(most > 1e-9, most, 0)
-    ramps = _ramps(generator, size, least, most, draft.step)
+    ramps = _ramps(generator, size, draft.step)
     words = generator.text("carrier") or generator.name
     follows_weather = varies(most) and np.max(most) <= 1 and _WEATHER_DRIVEN.search(words)
     dispatchable = bool(ramps) or not follows_weather
@@ -82,25 +83,8 @@ def _fuel(generator: Asset, carbon: float) -> dict[str, float]:
     return {"CarbonContent": carbon, "Efficiency": efficiency}
 
 
-def _ramps(
-    generator: Asset, size: Size, least: Series, most: Series, step: float
-) -> dict[str, float]:
-    cells = {}
-    for attribute, on_switching, column in (
-        ("ramp_limit_up", "ramp_limit_start_up", "MaxRampUpPerHour"),
-        ("ramp_limit_down", "ramp_limit_shut_down", "MaxRampDownPerHour"),
-    ):
-        limit = generator.number(attribute, least=0, gaps=True)
-        # With a limit on switching alone, PyPSA takes the whole capacity as the limit.
-        if not math.isnan(generator.number(on_switching, gaps=True)) and math.isnan(limit):
-            limit = 1
-        if math.isnan(limit):
-            continue
-        if generator.number("up_time_before") <= 0:
-            generator.refuse("up_time_before", "a case has no ramp into its first step")
-        if limit >= np.max(most) - np.min(least):
-            continue
-        if size.cost is not None:
-            generator.refuse(attribute, "a case limits ramps in MW, so the capacity must be fixed")
-        cells[column] = limit * size.most / step
-    return cells
+def _ramps(generator: Asset, size: Size, step: float) -> dict[str, float]:
+    limits = generator.ramp_limits()
+    for attribute in limits if size.cost is not None else ():
+        generator.refuse(attribute, "a case limits ramps in MW, so the capacity must be fixed")
+    return {_RAMPS[attribute]: limit * size.most / step for attribute, limit in limits.items()}

@@ -37,6 +37,8 @@ def add_lines(draft: Draft) -> None:
     absorbed = {link for store in draft.linked_stores for link in store.links}
     for link in assets["Link"]:
         _ignore_unused_ports(link)
+        for attribute in link.ramp_limits():
+            link.refuse(attribute, "a case limits the ramps of generators only")
         if link not in absorbed:
             _add_link(draft, link)
     pairs = [(row["From"], row["To"]) for row in draft.rows["lines"]]
@@ -81,6 +83,8 @@ def _add_passive_branch(draft: Draft, branch: Asset, is_ac: dict[str, bool]) -> 
     reactance = branch.values[f"{attribute}_pu_eff"]
     if not varies(reactance) and math.isfinite(reactance):
         row["Reactance"] = reactance
+        if branch.kind == "Transformer" and reactance and (shift := branch.number("phase_shift")):
+            row["ShiftFlow"] = -math.radians(shift) / reactance
     elif varies(reactance) or row.get("LineCapacity") != 0:  # one with no circuits carries nothing
         branch.refuse(attribute, "per unit, it is infinite, missing or differs between scenarios")
 
