@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import inspect
+import tokenize
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -52,7 +53,8 @@ def _parsed(source: Path | FunctionType) -> tuple[str, ast.AST] | None:
         lines, first = inspect.getsourcelines(source)
         indented = lines[0][0].isspace()
         parsed = ast.parse("".join(["if True:\n", *lines] if indented else lines))
-    except (OSError, SyntaxError):  # typed at a prompt, or a lambda in the middle of a line
+    except (OSError, SyntaxError, tokenize.TokenError):
+        # Typed at a prompt, a lambda in the middle of a line, or its file has changed since.
         return None
     ast.increment_lineno(parsed, first - (2 if indented else 1))
     function = next((n for n in ast.walk(parsed) if isinstance(n, ast.FunctionDef)), None)
