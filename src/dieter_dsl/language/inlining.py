@@ -111,13 +111,13 @@ def inlined(model: Model, node: Node, scope: Scope, names: Collection[str]) -> N
                 return replace(node, left=left, right=right) if right else left
             case tree.Choice(condition, then, otherwise):
                 condition = visit(condition, scope)
-                then = None if condition == _NEVER else attempt(then, scope)
-                otherwise = None if condition == _ALWAYS else attempt(otherwise, scope)
-                if not (then or otherwise):
+                first = None if condition == _NEVER else attempt(then, scope)
+                second = None if condition == _ALWAYS else attempt(otherwise, scope)
+                if not (first or second):
                     raise _MisfitError
-                if not (then and otherwise):
-                    return then or otherwise
-                return replace(node, condition=condition, then=then, otherwise=otherwise)
+                if not (first and second):
+                    return first or second
+                return replace(node, condition=condition, then=first, otherwise=second)
             case tree.Aggregate(function, body, binders, condition):
                 inner = {**scope, **_bound_by(model, binders)}
                 body = attempt(body, inner) if function == "sum" else visit(body, inner)

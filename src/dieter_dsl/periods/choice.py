@@ -92,7 +92,7 @@ def _store_use(loads: Floats, size: float) -> Floats:
     levels = [np.full(len(loads), size / 2)]
     for surplus in np.median(means, axis=0) - means:
         levels.append(np.clip(levels[-1] + surplus, 0, size))
-    return np.diff(levels, axis=0) / math.sqrt(len(loads))
+    return np.asarray(np.diff(levels, axis=0) / math.sqrt(len(loads)))
 
 
 def _extremes(loads: Floats, count: int, kept: Collection[int]) -> list[int]:

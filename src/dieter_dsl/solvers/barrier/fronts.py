@@ -68,7 +68,7 @@ def _starts(sizes: Index) -> Index:
 
 def _trapezoid(rows: Index, width: Index) -> Index:
     """The entries in the first rows of an upper triangle."""
-    return rows * width - rows * (rows - 1) // 2
+    return np.asarray(rows * width - rows * (rows - 1) // 2)
 
 
 def _schedule(parent: Index, work: Floats) -> tuple[Index, Index]:

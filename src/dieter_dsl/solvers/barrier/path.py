@@ -8,7 +8,7 @@ import numpy as np
 
 from dieter_dsl.compiler.program import Floats
 from dieter_dsl.solvers.barrier import vectors
-from dieter_dsl.solvers.barrier.kernels import Threads, arrays_of
+from dieter_dsl.solvers.barrier.kernels import Index, Threads, arrays_of
 from dieter_dsl.solvers.barrier.newton import Newton
 from dieter_dsl.solvers.barrier.standard import StandardProgram
 from dieter_dsl.solvers.proofs.optimality import Point
@@ -110,7 +110,7 @@ class Path:
         return float(-(form.c @ at.x) / size)
 
     def _subtract(
-        self, matrix: tuple[Floats, ...], vector: Floats, gap: Floats, sizes: Floats
+        self, matrix: tuple[Index, Index, Floats], vector: Floats, gap: Floats, sizes: Floats
     ) -> None:
         self._threads.split(
             len(gap), partial(vectors.subtract_product, *matrix, vector, gap, sizes)

@@ -141,13 +141,14 @@ class Highs(Solver):
             settings = {"solver": "simplex", **self.options}
             return self._run_highs(instance, watch.within(math.inf), settings)
 
+        ended = ""
+
         def method(program: Program) -> Solution:
             nonlocal ended
             solution = self._interior_point(program, watch)
             ended = solution.status
             return solution
 
-        ended = ""
         set_options(instance, {"time_limit": watch.remaining})
         Listener(instance, watch, self.options)
         steps: list[Step] = [Proof(watch)]
