@@ -18,8 +18,8 @@ PYTHONS = ["3.11", "3.12", "3.13", "3.14"]
 
 
 def run(*arguments: str) -> None:
-    """Solve a year of the example case."""
-    python(".", "-m", "dieter_dsl", "solve", "data/example", "--hours", "168", *arguments)
+    """Solve the year of the example case, on typical days."""
+    python(".", "-m", "dieter_dsl", "solve", "data/example", "--periods", "24", *arguments)
 
 
 def test(*arguments: str) -> None:

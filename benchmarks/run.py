@@ -3,7 +3,7 @@
     python benchmarks/run.py [--peers PYTHON] [--against REVISION] [--cases FOLDER] [SUITE ...]
 
 It exits with 1 if two objectives disagree. Run nothing else on the machine meanwhile.
-The suite `year` runs only when it is named, and `revision` only with --against.
+The suites `year` and `periods` run only when they are named, and `revision` only with --against.
 """
 
 from __future__ import annotations
@@ -19,12 +19,13 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, starmap
 from pathlib import Path
 from typing import Any
 
+import short_runs
 import solve_inputs
 
 HERE = Path(__file__).parent
@@ -130,6 +131,7 @@ class Suites:
     repeats: int
     against: str | None
     scratch: Path
+    years: dict[str, Run] = field(default_factory=dict)
 
     def _ours(self, verb: str, case: str | Path, *arguments: object) -> Command:
         return [DIETER, verb, self.cases / case, *arguments, "--json"]
@@ -268,24 +270,58 @@ class Suites:
             "`nem --hours 720`, one thread": run(
                 self._ours("solve", "nem", "--hours", 720, "--option", "threads=1")
             ),
-            "`nem --periods 24`": run(self._ours("solve", "nem", "--periods", 24)),
         }
         rows = ([name, *solve_cells(r), r["algorithm"]] for name, r in alone.items())
         table("This revision alone", ["", *SOLVE_HEADINGS, "Methods"], rows)
 
+    def _saved(self, name: str, case: str | Path, *arguments: object) -> Run:
+        folder = self.scratch / f"{Path(case).name}-{name}"
+        return run(self._ours("solve", case, *arguments, "--out", folder)) | {"folder": folder}
+
+    def _hourly(self, case: str | Path) -> Run:
+        """Solved once for all suites."""
+        if str(case) not in self.years:
+            self.years[str(case)] = self._saved("hourly", case)
+        return self.years[str(case)]
+
+    def periods(self) -> None:
+        """Typical days against every hour, with the same settings for each case."""
+        self._compile_kernels()
+        errors, capacities = [], []
+        for case in EXAMPLE, "germany", "nem":
+            short, hourly = self._saved("short", case, "--periods", 24), self._hourly(case)
+            name, folders = Path(case).name, (short["folder"], hourly["folder"])
+            times = f"{short['wall_s']:,.1f}", f"{hourly['wall_s']:,.1f}"
+            errors.append([name, *short_runs.figure_errors(*folders), *times])
+            capacities += ([name, *row] for row in short_runs.capacity_rows(*folders))
+        headings = ["", "Cost", *short_runs.FIGURES, "Wall, s", "Hourly year, s"]
+        table("24 typical days against the hourly year", headings, errors)
+        table("Capacities, in GW or GWh", ["", "", "Hourly", "24 days", "Error"], capacities)
+
+    def linking(self) -> None:
+        """With every day its own period, only the joints between the days differ."""
+
+        def row(case: str | Path) -> list[str]:
+            cyclic = self._ours("solve", case, "--variant", "cyclic_storage")
+            plain, linked = (run(c)["objective"] for c in (cyclic, [*cyclic, "--periods", 365]))
+            return [Path(case).name, f"{plain:,.0f}", f"{linked:,.0f}", f"{linked / plain - 1:.1e}"]
+
+        headings = ["", "Plain", "365 periods", "Difference"]
+        table("Every day its own period", headings, map(row, [EXAMPLE, "germany"]))
+
     def year(self) -> None:
         """With no peer beside it, the check is the solver's own proof of the optimum."""
         self._compile_kernels()
-        if self.against:
-            return self._compare({"`nem`": ("nem",)})
-        r = run(self._ours("solve", "nem"))
+        r = self._hourly("nem")
         row = [r["algorithm"], *solve_cells(r), f"{r['objective']:,.0f}"]
         table("Solving the full year of nem", ["", *SOLVE_HEADINGS, "Objective"], [row])
+        if self.against:
+            self._compare({"`nem`": ("nem",)}, done=r)
 
-    def _compare(self, solves: dict[str, tuple[Any, ...]]) -> None:
+    def _compare(self, solves: dict[str, tuple[Any, ...]], done: Run | None = None) -> None:
         def row(name: str, case: tuple[Any, ...]) -> list[str]:
             command = self._ours("solve", *case)
-            ours, other = run(command), run(command, **self._other_revision)
+            ours, other = done or run(command), run(command, **self._other_revision)
             if {ours["status"], other["status"]} != {"infeasible"}:
                 insist_on_agreement({name: ours["objective"], "other": other["objective"]}, 1e-6)
             ratio = ours["solve_s"] / other["solve_s"]
@@ -309,7 +345,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.suites) - set(names):
         parser.error(f"no such suite: {', '.join(unknown)}")
-    left_out = {"year"} if arguments.against else {"year", "revision"}
+    left_out = {"year", "periods"} | (set() if arguments.against else {"revision"})
     with tempfile.TemporaryDirectory() as scratch:
         cases = arguments.cases.resolve()
         suites = Suites(arguments.peers, cases, arguments.repeats, arguments.against, Path(scratch))

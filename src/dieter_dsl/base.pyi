@@ -165,9 +165,6 @@ Chargers: Set
 ChargingPowerIsGivenOnce: Constraint
 """`ChargingPowerIsGivenOnce[n, sto]`; {sto} at {n} has both a ChargeRatio and an
 OvernightCostCharger; needs the variant store_charging."""
-ClosingLevel: Expression
-"""`ClosingLevel[n, s]`; The level at which a store ends, unless that is free; needs the variant
-store_levels."""
 Clusters: Set
 """`Clusters[n, t]`; Generators that are committed unit by unit; needs the variant
 unit_commitment."""
@@ -316,6 +313,15 @@ GasCapacity: Expression
 """`GasCapacity[n, gs]`; Gas store size, with earlier builds."""
 GasDemand: Parameter
 """`GasDemand[n]`; A node's yearly hydrogen demand, by mass; needs the variant h2_balance."""
+GasLevelCeiling: Constraint
+"""`GasLevelCeiling[n, gs, h]`; The gas in store stays below its ceiling; needs the variant
+store_levels."""
+GasLevelFloor: Constraint
+"""`GasLevelFloor[n, gs, h]`; The gas in store stays above its floor; needs the variant
+store_levels."""
+GasLevelPinned: Constraint
+"""`GasLevelPinned[n, gs, h]`; The gas in store is the given amount; needs the variant
+store_levels."""
 GasMade: Expression
 """`GasMade[n, h]`; What a node's electrolysers make; needs the variant h2_balance."""
 GasStorageBalance: Constraint
@@ -515,8 +521,6 @@ LeastCapacity: Parameter
 """`LeastCapacity[n, t]`; Least power capacity; MW; needs the variant plant_limits."""
 LeastSize: Parameter
 """`LeastSize[n, sto]`; Least energy capacity of a store; MWh; needs the variant plant_limits."""
-Level: Expression
-"""`Level[n, s, h]`; The level of either kind of store; needs the variant store_levels."""
 LevelCeiling: Parameter
 """`LevelCeiling[n, sto, h]`; Highest level, as a share of the usable size; needs the variant
 store_levels."""
@@ -525,8 +529,6 @@ LevelChange: Expression
 LevelFloor: Parameter
 """`LevelFloor[n, sto, h]`; Least level, as a share of the usable size; needs the variant
 store_levels."""
-LevelIsPinned: Constraint
-"""`LevelIsPinned[n, s, h]`; The level is the given one; needs the variant store_levels."""
 Lifetime: Parameter
 """`Lifetime[n, t]`; Lifetime, in years."""
 LimitedArcExpands: Constraint
@@ -679,8 +681,6 @@ MaxRampUpPerHour: Parameter
 """`MaxRampUpPerHour[n, t]`; Fastest rise in output; MW/h."""
 MaxReverseFlow: Constraint
 """`MaxReverseFlow[n_F, n_T, k, h]`; So is its flow the other way; needs the variant power_flow."""
-MaxStoreLevel: Constraint
-"""`MaxStoreLevel[n, s, h]`; The level stays below its ceiling; needs the variant store_levels."""
 MaxVehicleCharge: Constraint
 """`MaxVehicleCharge[n, v, h]`; Charging is limited by the plugs; needs the variant
 electric_vehicles."""
@@ -743,8 +743,6 @@ MinStableGen: Parameter
 """`MinStableGen[n, t]`; Least output, as a share of capacity."""
 MinStableGeneration: Constraint
 """`MinStableGeneration[n, t, h]`; Output never falls below its stable level."""
-MinStoreLevel: Constraint
-"""`MinStoreLevel[n, s, h]`; The level stays above its floor; needs the variant store_levels."""
 MinUp: Constraint
 """`MinUp[n, t, h]`; Units that started lately are still on; needs the variant unit_commitment."""
 MinUpTime: Parameter
@@ -845,8 +843,6 @@ OneGasStorePerNode: Constraint
 node's whole flow."""
 Online: Expression
 """`Online[n, t, h]`; The capacity that is on; needs the variant unit_commitment."""
-OpeningLevel: Expression
-"""`OpeningLevel[n, s]`; What a store brings into the first step; needs the variant store_levels."""
 OperatingReserve: Constraint
 """`OperatingReserve[r, h]`; A region holds its reserve at all times."""
 OutputWeight: Parameter
@@ -984,6 +980,9 @@ STO_L: Variable
 """`STO_L[n, sto, h]`; Level; MWh."""
 STO_OUT: Variable
 """`STO_OUT[n, sto, h]`; Discharge; MWh."""
+ShiftFlow: Parameter
+"""`ShiftFlow[n_F, n_T, k]`; Flow that a phase shifter drives between equal angles; MW; needs the
+variant power_flow."""
 Shortfall: Expression
 """`Shortfall[n, h]`; What is not served closes the balance; needs the variant unserved_energy."""
 SomeArcHasLimit: Constraint
@@ -1058,8 +1057,16 @@ StorageInvestment: Expression
 """`StorageInvestment`; Investment in storage."""
 StorageLevel: Expression
 """`StorageLevel[sto, h]`; Energy in store; MWh."""
+StorageLevelCeiling: Constraint
+"""`StorageLevelCeiling[n, sto, h]`; The level stays below its ceiling; needs the variant
+store_levels."""
 StorageLevelEnd: Constraint
 """`StorageLevelEnd[n, sto]`; A store ends where it started."""
+StorageLevelFloor: Constraint
+"""`StorageLevelFloor[n, sto, h]`; The level stays above its floor; needs the variant
+store_levels."""
+StorageLevelPinned: Constraint
+"""`StorageLevelPinned[n, sto, h]`; The level is the given one; needs the variant store_levels."""
 StorageLevelStart: Constraint
 """`StorageLevelStart[n, sto]`; A store starts at its given level."""
 StorageNewPower: Expression
@@ -1072,13 +1079,8 @@ StorageSize: Expression
 """`StorageSize[sto]`; Storage size; MWh."""
 Storages: Set
 """`Storages[sto]`; Storage technologies."""
-StoreSize: Expression
-"""`StoreSize[n, s]`; The most that either kind of store may hold; needs the variant
-store_levels."""
 Stores: Set
 """`Stores[n, sto]`; Electricity and gas stores; needs the variant store_levels."""
-Stores_FixedEnd: Set
-"""`Stores_FixedEnd[n, s]`; Stores that end at a given level; needs the variant store_levels."""
 Supply: Expression
 """`Supply[n, h]`; The energy that reaches a demand zone."""
 SynConCapacity: Expression

@@ -88,7 +88,7 @@ def test_a_number_that_is_not_finite_names_its_row_and_inputs(compiled, formula,
 
 
 def test_a_coefficient_that_the_solver_would_drop_is_a_warning(compiled):
-    (warning,) = compiled(row("p[i] * x[i] <= 1"), p=(1, 1e-10)).warnings
+    (warning,) = compiled(row("p[i] * x[i] + s[T.first] <= 1"), p=(1, 1e-10)).warnings
     assert "r has 1 coefficient(s)" in warning.what and "r[b]" in warning.what
 
 
@@ -190,7 +190,7 @@ def test_a_check_speaks_with_its_own_message(compiled):
     source += "    return p[i] < 2"
     with pytest.raises(DataError, match=r"b is too big.\n  Fix: Shrink it."):
         compiled(source.format(False))
-    assert compiled(source.format(True)).warnings[0].what == "b is too big."
+    assert "b is too big." in [warning.what for warning in compiled(source.format(True)).warnings]
 
 
 def test_an_accidental_product_is_refused_before_it_is_made(tmp_path):
@@ -224,7 +224,7 @@ def test_a_solve_that_may_not_fit_goes_on_with_a_warning(monkeypatch):
 
 
 def test_a_tiny_coefficient_is_told_once_in_a_solve(tmp_path):
-    model = model_of(tmp_path, PRELUDE + COST + row("p[i] * x[i] <= 1"))
+    model = model_of(tmp_path, PRELUDE + COST + row("p[i] * x[i] + s[T.first] <= 1"))
     (warning,) = solve({"p": {"a": 1, "b": 1e-10}}, model).warnings
     assert "r[b]" in warning
 

@@ -32,7 +32,8 @@ def chosen(tmp_path):
     def members_and_warnings(over, condition):
         problem = build(DATA, model_of(tmp_path, MODEL.format(over=over, condition=condition)))
         members = {name[2:-1] for name in rows_of(problem._program)}
-        return members, [warning.what for warning in problem.warnings]
+        # Each condition leaves some of the model's tables unused.
+        return members, [w.what for w in problem.warnings if "has no effect" not in w.what]
 
     return members_and_warnings
 

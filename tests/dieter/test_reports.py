@@ -49,7 +49,8 @@ def test_every_report_has_its_hand_worked_value(step):
         "MeanPrice": ("currency/MWh", {"": (1000 * 21.1 + 400 * 41.1) / 1400}),
     }
     model = result.model
-    assert {r.name for r in reports_of(model) if not time_key(model, r.name)} == {
+    tested_here = (r.name for r in reports_of(model) if r.section != "figures")
+    assert {name for name in tested_here if not time_key(model, name)} == {
         *expected,
         "YearlySurplus",
     }

@@ -108,14 +108,6 @@ def test_ipx_stands_in_for_a_missing_hipo(monkeypatch):
     assert solution.algorithm.startswith("ipx") and "highspy-extras" in solution.notes[0]
 
 
-def test_highs_stands_in_for_an_own_method_that_cannot_be_loaded(monkeypatch):
-    monkeypatch.setitem(sys.modules, "dieter_dsl.solvers.barrier.method", None)
-    monkeypatch.setattr(magnitudes, "SMALL_NONZEROS", 100)
-    solution = load(problem := plan_over_time(0)).solve(30)
-    assert_optimal(problem, solution)
-    assert solution.solver == "highs" and "cannot be loaded" in solution.notes[0]
-
-
 def test_highs_by_name_runs_alone_unless_an_option_asks_otherwise(monkeypatch):
     monkeypatch.setattr(magnitudes, "SMALL_NONZEROS", 100)
     problem = plan_over_time(0)

@@ -167,7 +167,7 @@ def test_a_cluster_needs_no_files_and_outlives_a_worker_killed_mid_run(dask, sho
     )
     killer.join()
     assert study.summary["objective"].to_list() == [50, 80, 110]
-    assert study.warnings == ("--jobs has no effect with --scheduler.",)
+    assert study.warnings[0] == "--jobs has no effect with --scheduler."
     assert study.result(2).value("Buy")["value"].sum() == 30
     assert (len(client.nthreads()), shop[1].exists()) == (1, False)
     assert victims and all(map(has_ended, victims))

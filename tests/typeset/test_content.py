@@ -25,7 +25,7 @@ def bare(tex):
 @pytest.mark.parametrize(
     ("model", "name", "expected"),
     [
-        (DIETER, "Z", r"minimise Z = Z^{cap} + w \sum_{h \in H} Z^{op}_{h}"),
+        (DIETER, "Z", r"minimise Z = Z^{cap} + \sum_{h \in H} W_{h} Z^{op}_{h}"),
         (DIETER, "Supply", r"\sum_{z \mid (z,n) \in M^{D}} G^{TxZ}_{z,h} + "),
         (DIETER, "MaxOutflowStorage", r"\frac{STO^{OUT}_{(n,sto),h}}{\sqrt{\rho_{(n,sto)}}} \leq"),
         (DIETER, "MarginalCost", r"{\eta_{(n,t)}}"),

@@ -137,7 +137,7 @@ def test_a_symbol_that_latex_refuses_is_quoted_and_the_old_file_is_kept(tmp_path
         (["--out", "a.pdf", "--format", "latex"], "not the name of a latex file"),
         (["--out", "model.py", "--format", "latex"], "not the name of a latex file"),
         (["--out", "a.pdf", "--fragment"], "cannot be a fragment"),
-        (["--out", ".", "--format", "html"], "cannot write"),
+        (["--out", ".", "--format", "html"], "cannot be written"),
         (["--only", "EnergyBalanse"], "did you mean 'EnergyBalance'?"),
     ],
 )

@@ -45,7 +45,7 @@ def _cells_in(evaluator: Evaluator, node: Node) -> int:
     known = evaluator.efforts
     if id(node) not in known:
         known[id(node)] = node, 1  # while a formula that uses itself is looked at
-        inner = list(tree.children(node))
+        inner = tree.children(node)
         used = evaluator.model.components[node.name] if isinstance(node, tree.Ref) else None
         if isinstance(used, parts.Formula):
             inner.append(used.body)

@@ -46,7 +46,7 @@ def _depths(root: Node) -> dict[int, int]:
     depths: dict[int, int] = {}
     pending = [root]
     while pending:
-        below = list(tree.children(pending[-1]))
+        below = tree.children(pending[-1])
         if unknown := [child for child in below if id(child) not in depths]:
             pending += unknown
         else:
@@ -88,7 +88,7 @@ class _Regrouping:
         while pending:
             node = pending.pop()
             if type(node) is type(chain) and getattr(node, field) == getattr(chain, field):
-                pending += reversed(list(tree.children(node)))
+                pending += reversed(tree.children(node))
             else:
                 found.append(self.of(node))
         return found

@@ -309,7 +309,7 @@ class TreeChecker(ABC):
         return max([NUMBER, *(self.numeric(node, scope) for node in nodes)], key=NUMERIC.index)
 
     def arithmetic(self, node: Node, scope: Bound) -> str:
-        operands = list(tree.children(node))
+        operands = tree.children(node)
         if isinstance(node, tree.Aggregate):
             scope, operands = self.bind(node.binders, node.condition, scope), [node.body]
         operation = getattr(node, "operator", None) or getattr(node, "function", "-")
@@ -335,7 +335,7 @@ class TreeChecker(ABC):
     def logic(self, node: Node, scope: Bound) -> None:
         match node:
             case tree.Comparison() | tree.Between():
-                self.comparable(node, list(tree.children(node)), scope)
+                self.comparable(node, tree.children(node), scope)
             case tree.Membership(over, members):
                 self.arguments(node, text_of(over), members, self.members(over, {}), scope)
             case tree.Given(parameter):

@@ -285,22 +285,25 @@ CONDITIONS = (Comparison, Between, Given, Membership, Logic, Not)
 Holder = TypeVar("Holder")
 
 
-def children(holder: Any) -> Iterator[Node]:
+def children(holder: Any) -> list[Node]:
     """The nodes held directly by a node or a component."""
+    found = []
     for name in holder.__dataclass_fields__:  # quicker than `fields`, and trees are walked often
         value = getattr(holder, name)
-        for item in value if isinstance(value, tuple) else (value,):
-            if isinstance(item, Node):
-                yield item
+        if isinstance(value, Node):
+            found.append(value)
+        elif isinstance(value, tuple):
+            found += [item for item in value if isinstance(item, Node)]
+    return found
 
 
 def walk(holder: Any) -> Iterator[Node]:
     """Every node of a tree or a component, parents first."""
-    pending = [holder] if isinstance(holder, Node) else list(children(holder))[::-1]
+    pending = [holder] if isinstance(holder, Node) else children(holder)[::-1]
     while pending:
         node = pending.pop()
         yield node
-        pending += list(children(node))[::-1]
+        pending += children(node)[::-1]
 
 
 def rewrite(holder: Holder, change: Callable[[Node], Node]) -> Holder:

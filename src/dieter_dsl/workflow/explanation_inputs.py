@@ -79,7 +79,7 @@ class Influence:
                 for part in arguments:
                     self._descend(part, grid, weight * (evaluator.value(part, grid) == chosen))
             case tree.Arithmetic(operation) | tree.Call(operation):
-                operands = list(tree.children(node))
+                operands = tree.children(node)
                 for operand, slope in self._slopes(operation, operands, node, grid):
                     self._descend(operand, grid, weight * slope)
             case tree.Choice(condition, then, otherwise):

@@ -101,7 +101,7 @@ def _limit(owner: parts.Component, row: Node) -> parts.CheckDef:
         rooms = share, tree.Arithmetic("*", share, tree.Call("abs", (small,)))
         return tree.Logic("|", *(tree.Comparison("<=", excess, room) for room in rooms))
 
-    sides = list(tree.children(row))
+    sides = tree.children(row)
     sense = getattr(row, "operator", "<=")
     if sense == "==":
         sides.append(sides[0])
