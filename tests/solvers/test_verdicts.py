@@ -29,9 +29,18 @@ def test_a_badly_scaled_program_built_round_a_point_has_an_optimum(solver, integ
         solution = load(problem, solver).solve(20)
         assert solution.status == "optimal", seed
         assert largest_violation(problem, solution.values).relative <= 1e-5, seed
-        if not integer:
+        if not any("miss the optimum" in note for note in solution.notes):
             gain = problem.cost @ (solution.values - point) * (1 if problem.maximize else -1)
             assert gain >= -1e-5 * max(1, abs(problem.cost) @ point), seed
+
+
+@pytest.mark.parametrize(
+    ("big", "integer", "count"), [(1e8, True, 1), (1e6, True, 0), (1e8, False, 0)]
+)
+def test_a_wide_row_is_warned_of_only_with_integer_variables(big, integer, count):
+    problem = program([1, -2], [(-INF, [1, -big], 0)], upper=[5, 1], integer=integer, maximize=True)
+    notes = load(problem, "auto").solve(10).notes
+    assert sum(f"coefficients from 1 to {big:g}" in note for note in notes) == count
 
 
 @pytest.mark.parametrize(("solver", "options"), ENGINES)

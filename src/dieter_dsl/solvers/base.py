@@ -12,7 +12,7 @@ import numpy as np
 
 from dieter_dsl.compiler.program import Floats, Program
 from dieter_dsl.errors import SolverError
-from dieter_dsl.solvers.magnitudes import magnitude_notes
+from dieter_dsl.solvers.magnitudes import magnitude_notes, wide_row_notes
 from dieter_dsl.solvers.solution import Solution
 from dieter_dsl.solvers.steps.chain import chained
 from dieter_dsl.solvers.steps.inspection import Inspection, with_whole_bounds
@@ -74,12 +74,15 @@ class Solver(ABC):
         watch = Watch(math.inf if time_limit is None else time_limit, progress)
         found = self._attempt(watch)
         algorithm = watch.algorithm or found.algorithm
+        notes = [*found.notes, *magnitude_notes(self.program, self.options)]
+        if found.ray is None:
+            notes += wide_row_notes(self.program)
         record = {
             "solver": self._answered_by(algorithm),
             "version": self.version,
             "algorithm": algorithm,
             "seconds": time.perf_counter() - started,
-            "notes": (*found.notes, *magnitude_notes(self.program, self.options)),
+            "notes": tuple(notes),
         }
         if found.values is not None:
             found = self._finish(found, found.values)

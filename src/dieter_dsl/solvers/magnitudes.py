@@ -15,6 +15,8 @@ HUGE_COEFFICIENT = 1e15
 INFINITE = 1e20
 SMALL_NONZEROS = 50_000
 """Up to this size the simplex method is the quickest, and a second solve costs little."""
+WIDE_ROW = 1e6
+"""The ratio within a row above which a search for whole numbers has been seen to go wrong."""
 _RESCALE = "check the inputs behind it, or use other units."
 
 
@@ -43,6 +45,23 @@ def refuse_huge_numbers(program: Program) -> None:
                 where = column_name(program, at)
             problem = f"the {what} {values[at]:g} is beyond the solver's range of {limit:g}."
             raise SolverError(Fault(where, problem, _RESCALE))
+
+
+def wide_row_notes(program: Program) -> Iterator[str]:
+    """With integer variables an answer has no certificate, so its one warning sign is told."""
+    if not program.integer.any() or not program.nonzero_count:
+        return
+    rows = np.flatnonzero(np.diff(program.starts))
+    sizes, starts = np.abs(program.coefficients), program.starts[rows]
+    largest = np.maximum.reduceat(sizes, starts)
+    smallest = np.minimum.reduceat(np.where(sizes > SMALLEST_COEFFICIENT, sizes, np.inf), starts)
+    ratios = largest / smallest
+    if ratios[at := int(ratios.argmax())] > WIDE_ROW:
+        yield (
+            f"{row_name(program, int(rows[at]))} has coefficients from {smallest[at]:g} to "
+            f"{largest[at]:g} in size ({(ratios > WIDE_ROW).sum()} such rows in all). With integer "
+            f"variables, so wide a range can make a solver miss the optimum: {_RESCALE}"
+        )
 
 
 def magnitude_notes(program: Program, options: Mapping[str, object]) -> Iterator[str]:
