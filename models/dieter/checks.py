@@ -8,6 +8,8 @@ from dieter_dsl import *
 from .costs import *
 from .targets import *
 
+OPTIONAL = ["StepsCountEqually", "WeightsFillTheYear"]
+
 
 @check
 def StepHasLength():

@@ -6,6 +6,8 @@ weighted so that it stands for the whole year. Steps count equally, unless the d
 
 from dieter_dsl import *
 
+OPTIONAL = ["step_weight", "relative_weight"]
+
 time_ratio = Parameter(default=1, within=(0, None), unit="h", tex=r"\tau", doc="Length of a step")
 hours_in_year = Parameter(default=8760, within=(0, None), unit="h",
     tex=r"T^{\text{yr}}", doc="Length of a year")

@@ -7,6 +7,8 @@ from dieter_dsl import *
 from .space import *
 from .time import *
 
+OPTIONAL = ["ArcStepLimit"]
+
 TransferCapacity = Parameter(Arcs, default=0, within=(0, None), unit="MW",
     tex=r"\widehat{C}^{\text{Tx}}", doc="Existing capacity of an arc")
 TransExpansionCost = Parameter(Arcs, unit="currency/MW",

@@ -75,7 +75,8 @@ class System:
     @cached_property
     def weights(self) -> Floats:
         """How many times each step counts in a year."""
-        given = self.series("step_weight")
+        name = next((c.name for c in self.model.with_role("weight")), "step_weight")
+        given = self.series(name)
         return given[""] if given else np.full(len(self.steps), self.year_weight)
 
     def share_of_time(self) -> pl.Expr:

@@ -220,8 +220,8 @@ class Section:
     name: str
     title: str = ""
     doc: str = ""
-    optional: bool = False
-    """Whether its components give way to variants."""
+    optional: bool | tuple[str, ...] = False
+    """Whether its components give way to variants, or the names of those that do."""
     shortfall: str = ""
     """Of a whole model: the variant under which demand may go unmet."""
 

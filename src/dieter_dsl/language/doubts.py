@@ -13,6 +13,7 @@ from dieter_dsl.language.sites import held_at, site_of
 
 if TYPE_CHECKING:
     from dieter_dsl.language.model import Model
+from dieter_dsl.language.optional import new_names
 
 
 def doubts_about(model: Model) -> Iterator[Fault]:
@@ -26,6 +27,11 @@ def doubts_about(model: Model) -> Iterator[Fault]:
         else:
             fix += f"declare {user.name} below it, and use the name that it declares."
         yield user.at.fault(what, fix)
+    if base := model.base:
+        for name, aside in new_names(base.sections, base.components, model.variants).items():
+            what = f"this {name} does not change the model's, which goes by {aside} here."
+            fix = "choose another name, or pass replace=True to change the model's."
+            yield model.components.get(name, model.objective).at.fault(what, fix)
     if model.objective.implied:
         what = "the model has no objective, so any point that meets its rows is a solution."
         fix = "declare one with @minimize or @maximize; if none is meant, let that return 0."

@@ -6,7 +6,7 @@ import linecache
 import numbers
 import re
 import sys
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -15,6 +15,8 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import Component, Instruction
 from dieter_dsl.language.handles import Constraint, Declared
+from dieter_dsl.language.model import Model
+from dieter_dsl.language.optional import needed_names, optional_names
 from dieter_dsl.language.sites import ROWS_DECLARED, Site, held_at, site_of
 from dieter_dsl.language.symbols import Symbol, known_of
 
@@ -150,21 +152,25 @@ def check_names(namespace: Mapping[str, Any], declared: Iterable[object]) -> lis
     return [_hiding(c.name, c.at) for c in _rebound(namespace, components, lambda _: True)]
 
 
-def check_module(module: ModuleType, declared: Changes, reserved: Container[str]) -> list[Fault]:
+def check_module(module: ModuleType, declared: Changes, base: Model | None) -> list[Fault]:
     """Likewise for a file, where a variant may not assign to the model's names either."""
     own, warnings = {c.name for c in declared if isinstance(c, Component)}, []
+    sections, known = (base.sections, base.components) if base else ((), {})
+    reserved = known.keys() - optional_names(sections, known)
     for name, value in vars(module).items():
         is_imported = isinstance(value, ModuleType) or (
             isinstance(value, FunctionType) and value.__module__.startswith("dieter_dsl.")
         )
-        if is_imported or _is_handle(value, name) or not (name in own or name in reserved):
+        if is_imported or _is_handle(value, name) or not (name in own or name in known):
             continue
         file = getattr(module.__spec__, "origin", None) or ""
         binding = re.compile(rf"(def +)?{name}\b")
         lines = enumerate(linecache.getlines(file), 1)
         at = tree.Location(file, max((n for n, text in lines if binding.match(text)), default=1))
-        if name in reserved or _is_value(value):
+        if name in reserved or (name in own and _is_value(value)):
             raise ModelError(_hiding(name, at, is_own=name in own))
+        if name not in own and name in needed_names(sections, known):
+            warnings.append(_hiding(name, at, is_own=False))
         if any(getattr(c, "name", "") == name and c.at.file == file for c in declared):
             warnings.append(_hiding(name, at))
     return warnings

@@ -8,7 +8,7 @@ import inspect
 import itertools
 import os
 import sys
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.machinery import ModuleSpec, SourceFileLoader
@@ -27,7 +27,6 @@ from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.loops import refuse_if_used_up
 from dieter_dsl.language.lost_rows import refuse_lost_rows
 from dieter_dsl.language.model import Model, assemble, vary
-from dieter_dsl.language.optional import optional_names
 from dieter_dsl.language.remedies import faults_of
 from dieter_dsl.language.shipped import (
     bundled,
@@ -37,6 +36,7 @@ from dieter_dsl.language.shipped import (
 )
 from dieter_dsl.language.sites import note_loading
 from dieter_dsl.language.tracing import Recording, holding, mistake, recording
+from dieter_dsl.language.validation import validate
 
 __all__ = ["FilePath", "bundled", "in_base", "load_model", "shipped_models", "shipped_variants"]
 
@@ -83,7 +83,12 @@ def load_model(
     )
     sources = [variants] if is_one else list(variants or ())
     refuse_if_used_up([variants], is_empty=not sources)
-    loaded = _load_variants(model, sources, remarks)
+    try:
+        loaded = _load_variants(model, sources, remarks)
+    except ModelError:
+        if not (completed := _with_stand_ins(model)):
+            raise
+        model, loaded = completed, _load_variants(completed, sources, remarks)
     names = [variant.name for variant in (*model.variants, *loaded)]
     if twice := next((name for name in names if names.count(name) > 1), None):
         what = f"two variants are named {twice}."
@@ -114,6 +119,26 @@ def _load_variants(model: Model, sources: Sequence[Any], remarks: list[Fault]) -
         if len(loaded) == count:
             raise ModelError(*(f for e in errors for f in e.faults)) from errors[0].__cause__
     return [loaded[place] for place in sorted(loaded)]
+
+
+def _with_stand_ins(model: Model) -> Model | None:
+    """A copy of a shipped model may be older than the variants, and lack names that they use."""
+    base, file = model.base or model, bundled("models") / "variants" / "_stand_ins.py"
+    try:
+        declared = _run(file, Recording(base=dict(base.components)), [])[2]
+        section = base.sections[0].name
+        lacking = {
+            c.name: replace(c, section=section)
+            for c in declared
+            if isinstance(c, Component) and c.name not in model and c.name not in base
+        }
+        components = {**base.components, **lacking}
+        base = replace(base, components=components, signatures=validate(components))
+    except ModelError:  # it is another model
+        return None
+    if not lacking:
+        return None
+    return vary(base, model.variants) if model.variants else base
 
 
 class _NoSuchName(ModelError, AttributeError):
@@ -161,8 +186,7 @@ def _variant(
     excludes: tuple[tuple[str, str], ...] = ()
     if isinstance(source, str | os.PathLike):
         path = _find(source, "variant", shipped_variants())
-        reserved = model.components.keys() - optional_names(model.sections, model.components)
-        heading, _, declared = _run(path, record, remarks, reserved)
+        heading, _, declared = _run(path, record, remarks, model)
         excludes = exclusions_of(path)
     elif isinstance(source, FunctionType):
         with holding(recording, record), faults_of(Path(source.__code__.co_filename)):
@@ -198,13 +222,14 @@ def _find(source: FilePath, noun: str, shipped: Mapping[str, Path]) -> Path:
 
 def _section(name: str, module: ModuleType | FunctionType) -> Section:
     title, _, doc = inspect.cleandoc(module.__doc__ or "").partition("\n")
-    is_optional, shortfall = getattr(module, "OPTIONAL", None), getattr(module, "SHORTFALL", "")
+    optional, shortfall = getattr(module, "OPTIONAL", None), getattr(module, "SHORTFALL", "")
+    optional = tuple(map(str, optional)) if isinstance(optional, list) else optional is True
     shortfall = shortfall if isinstance(shortfall, str) else ""  # it may be a variable's name
-    return Section(name, title.rstrip("."), doc.strip(), is_optional is True, shortfall)
+    return Section(name, title.rstrip("."), doc.strip(), optional, shortfall)
 
 
 def _run(
-    path: Path, record: Recording, remarks: list[Fault], reserved: Container[str] = ()
+    path: Path, record: Recording, remarks: list[Fault], base: Model | None = None
 ) -> tuple[Section, list[Section], list[Component | Instruction]]:
     with _package(path) as root, holding(recording, record), faults_of(path):
         if root.__spec__ and root.__spec__.loader and root.__spec__.origin:
@@ -216,7 +241,7 @@ def _run(
         ]
         modules = [root, *(sys.modules[f"{root.__name__}.{s.name}"] for s in sections)]
     for module in modules:
-        remarks += gathering.check_module(module, record.declared, reserved)
+        remarks += gathering.check_module(module, record.declared, base)
     order = [section.name for section in sections]
     files = [path / f"{name}.py" for name in order] if path.is_dir() else [path]
     refuse_lost_rows(files, *map(vars, modules))

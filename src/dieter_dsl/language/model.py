@@ -139,6 +139,10 @@ def vary(model: Model, variants: Sequence[Variant]) -> Model:
     dropped: dict[str, str] = {}
     faults = []
     changes = [(v, c) for v in variants for c in v.changes if not isinstance(c, parts.AddedIndex)]
+    if names := optional.new_names(base.sections, components, variants):
+        aside = (optional.renamed(c, names) for c in components.values())
+        components = {c.name: c for c in aside}
+        changes = [(v, optional.in_shipped(c, names)) for v, c in changes]
     asked = {c.name: (v, c) for v, c in changes if isinstance(c, Component) and c.original_of}
     changes = [(v, c) for v, c in changes if not getattr(c, "original_of", None)]
     added = {c.name for _, c in changes if isinstance(c, Component) and not c.replaces}
