@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import sparse
 from solvers.against_simplex import OWN, awkward_program, compare
 from solvers.programs import INF, assert_optimal, plan_over_time, program, random_program
 
 from dieter_dsl.solvers import load
-from dieter_dsl.solvers.barrier import method
+from dieter_dsl.solvers.barrier import cuts, method
 from dieter_dsl.solvers.barrier.kernels import Threads
 from dieter_dsl.solvers.barrier.newton import Newton
 from dieter_dsl.solvers.barrier.ordering import Ordering
@@ -91,6 +92,25 @@ def test_a_newton_system_is_solved_to_rounding_error(steps):
     system.solve(f, g, x, y)
     assert np.abs(matrix @ x - g).max() < 1e-6
     assert np.abs(y @ matrix - x / weights - f).max() < 1e-6
+
+
+def test_a_long_graph_is_cut_at_its_narrow_places(monkeypatch):
+    """Layers of 5 nodes, in which only the middle node is joined to the next layer's."""
+    monkeypatch.setattr(cuts, "STRETCH_NODES", 250)
+    layers = [range(5 * k, 5 * k + 5) for k in range(200)]
+    groups = [*layers, *([5 * k + 2, 5 * k + 7] for k in range(199))]
+    starts = np.cumsum([0, *map(len, groups)])
+    cliques = sparse.csc_array((np.ones(starts[-1]), np.concatenate(groups), starts))
+    found = np.sort(cuts.narrow_cuts(cliques, cliques.tocsr(), 1000, Watch(30)))
+    assert (found % 5).tolist() == [2, 2, 2]
+    assert found == pytest.approx([250, 500, 750], abs=15)
+
+
+@pytest.mark.parametrize("make", [lambda seed: plan_over_time(seed, 200), awkward_program])
+def test_cuts_do_not_change_the_optimum(make, monkeypatch):
+    monkeypatch.setattr(cuts, "STRETCH_NODES", 4)
+    monkeypatch.setattr(cuts, "STRETCH_LEVELS", 1)
+    assert [compare(make(seed), 1)[0] for seed in range(6)] == [0] * 6
 
 
 def test_a_factor_that_would_be_dense_is_left_to_highs(monkeypatch):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from dieter_dsl.solvers.barrier.cuts import narrow_cuts
 from dieter_dsl.solvers.barrier.kernels import Index, kernel
 from dieter_dsl.solvers.watch import Watch
 
@@ -58,8 +59,8 @@ class _Graph(NamedTuple):
 def minimum_degree(cliques: sparse.csc_array, inner: int, most_entries: int, watch: Watch) -> Tree:
     """Eliminate the first `inner` nodes. The others, the border, add nothing to a degree.
 
-    Each round takes nodes that are not neighbours. That keeps the tree bushy: a model over time
-    falls into stretches of time, which threads can factor side by side.
+    The cuts go last, so that a model over time falls into stretches, which threads can factor side
+    by side. Each round takes only nodes that are not neighbours, which keeps the tree bushy.
     """
     size, given = cliques.shape
     by_node = cliques.tocsr()
@@ -77,8 +78,9 @@ def minimum_degree(cliques: sparse.csc_array, inner: int, most_entries: int, wat
         clique_seen=np.full(given + inner, -1, np.int32),
         marked=np.zeros(size, bool),
     )
+    cuts = narrow_cuts(cliques, by_node, inner, watch)
     del by_node
-    count, waiting, limit = given, np.arange(inner), 0
+    count, waiting, limit = given, np.delete(np.arange(inner), cuts), 0
     while len(waiting):
         watch.check()
         if graph.starts[count] > most_entries:
@@ -88,6 +90,8 @@ def minimum_degree(cliques: sparse.csc_array, inner: int, most_entries: int, wat
         limit = max(limit, int(LEEWAY * graph.least_score[waiting].min()))
         count = _round(graph, waiting, limit, count)
         waiting = waiting[graph.front_of[waiting] < 0]
+        if not len(waiting):
+            waiting = cuts[graph.front_of[cuts] < 0].astype(np.intp)
     starts = graph.starts[given : count + 1]
     members = graph.members[starts[0] : starts[-1]]
     shape = count - given, size
