@@ -119,6 +119,16 @@ def test_a_sum_without_the_weights_gets_a_warning(tmp_path, shop):
     assert not build(seasons(), model, periods=30).warnings
 
 
+@pytest.mark.parametrize(
+    ("when", "warnings"),
+    [("position(t) > 60", 1), ("t >= 60", 1), ("between(1, t, 60)", 1), ("Sun[t] > 0", 0)],
+)
+def test_a_rule_for_a_part_of_the_calendar_gets_a_warning(tmp_path, shop, when, warnings):
+    source = f"@constraint(Steps)\ndef Late(t): return (bought[t] <= 99).where({when})"
+    found = build(seasons(), changed(tmp_path, shop, source), periods=6).warnings
+    assert ["in Late" in str(warning) for warning in found] == [True] * warnings
+
+
 @pytest.mark.parametrize("variants", [(), ("cyclic_storage",), ("store_levels",)])
 def test_dieter_on_its_own_periods_has_its_plain_optimum(variants):
     case = tables()

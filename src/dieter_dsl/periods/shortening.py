@@ -22,6 +22,7 @@ from dieter_dsl.periods.representation import represented
 from dieter_dsl.periods.series import series_of
 from dieter_dsl.periods.structure import Time
 from dieter_dsl.periods.tables import read_calendar
+from dieter_dsl.periods.weighting import uses_of_the_calendar
 
 _WORDS = {"day": "1d", "week": "1w"}
 
@@ -34,7 +35,7 @@ def on_periods(
     labels = case.members.labels[case.members.ranges[time.axis.name].start :]
     hours = step_length(case, model, time.axis)
     length = _steps_in(period_length, hours, len(labels))
-    series, warnings = series_of(model, case, time), []
+    series, warnings = series_of(model, case, time), [*uses_of_the_calendar(model, time)]
     if is_chosen := isinstance(periods, numbers.Integral) and not isinstance(periods, bool):
         most = len(labels) // length
         if not 1 <= int(periods) <= most:

@@ -1,4 +1,4 @@
-"""Finds sums over the time steps that ignore their weights."""
+"""Finds formulas that change their meaning where steps stand for others."""
 
 from __future__ import annotations
 
@@ -53,3 +53,30 @@ def unweighted_sums(model: Model, case: Case) -> list[Fault]:
         if guarded.isdisjoint(c.uses())
         for found in sums_in(c.body)  # type: ignore[attr-defined]
     ]
+
+
+def uses_of_the_calendar(model: Model, time: Time) -> Iterator[Fault]:
+    """A warning for each formula that asks where in the calendar a typical step lies."""
+    steps = Steps(model, time)
+    fix = "nothing, if it only tells the time of day. Else give the rule as a series in the data."
+
+    def uses_in(node: Node, indices: set[str]) -> Iterator[Node]:
+        match node:
+            case tree.Comparison(">", tree.Position(), tree.Number(1)):
+                return  # all steps but the first
+            case tree.Position(step) | tree.Between(_, step, _) if steps.is_step(step, indices):
+                yield node
+            case tree.Comparison(_, step, tree.Label() | tree.Number()) if steps.is_step(
+                step, indices
+            ):
+                yield node
+        for child in tree.children(node):
+            yield from uses_in(child, indices)
+
+    for c in model.components.values():
+        if isinstance(c, parts.CheckDef):
+            continue
+        indices = steps.indices(c)
+        for found in [use for part in tree.children(c) for use in uses_in(part, indices)][:1]:
+            what = f"in {c.name}, `{text_of(found)}` sees only the typical steps, and not the "
+            yield c.at.fault(f"{what}others that they stand for.", fix)
