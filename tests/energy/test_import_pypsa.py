@@ -157,7 +157,7 @@ def test_a_damaged_file_is_refused(pypsa, tmp_path):
 def test_without_pypsa_the_error_names_the_extra(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pypsa", None)
     (tmp_path / "network.nc").touch()
-    with pytest.raises(DataError, match="its extra `pypsa`"):
+    with pytest.raises(DataError, match=r'pip install "\.\[pypsa\]"'):
         import_case(tmp_path / "network.nc", tmp_path / "case")
 
 

@@ -85,5 +85,5 @@ def _optional(name: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError as error:
-        fix = f"run `pip install {name}`, or install dieter-dsl with its extra `xarray`."
+        fix = f"run `pip install {name}`."
         raise DieterError(Fault("", f"this needs {name}, which is not installed.", fix)) from error

@@ -53,7 +53,7 @@ def read_network(path: Path) -> Network:
 
 
 def _import_pypsa(path: Path) -> Any:
-    fix = 'run `pip install "pypsa>=1.4"`, or install dieter-dsl with its extra `pypsa`.'
+    fix = 'run `pip install "pypsa>=1.4"`, or `pip install ".[pypsa]"` in a clone.'
     try:
         import pypsa
     except ImportError:
