@@ -97,6 +97,7 @@ def test_the_command_prints_the_check_beside_the_short_run():
     printed = dieter(*run, "--verify").stdout
     for text in "2 typical periods of 4 h", "Every step", "Lost load (MWh)", "Emissions in a year":
         assert text in printed
+    assert "price" not in printed.partition("Every step")[2]
 
 
 def test_there_must_be_a_short_run_to_verify(shop):

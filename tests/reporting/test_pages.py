@@ -193,6 +193,8 @@ def test_a_pathway_shows_the_cost_of_earlier_builds(opened, case, tmp_path):
     earlier = values(charts["Total cost of the year, by part"])["Earlier builds"]
     assert earlier == [None, 12 * (100 / 20 + 10)]
     assert values(charts["New build, by Tech"])["gas"] == [12, 0]
+    html = write_report(study.folder, tmp_path / "page.html").read_text("utf-8")
+    assert "nothing for what earlier years built" in html
 
 
 def test_a_study_whose_summary_is_damaged_or_stale_is_refused(swept, tmp_path):

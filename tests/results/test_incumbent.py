@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 
 import numpy as np
 import polars as pl
@@ -106,3 +107,14 @@ def test_a_sweep_lists_it_beside_the_missing_objective(knapsack, tmp_path):
         totals = study.value("Total")["value"].to_list()
     assert totals == [stopped["incumbent"], proven["objective"]]
     assert "0.25 (not proven)" in write_report(study, tmp_path / "r.html").read_text("utf-8")
+
+
+def test_the_check_of_a_short_run_is_printed_beside_its_incumbent(knapsack, tmp_path):
+    model, case = tmp_path / "model.py", shutil.copytree(knapsack[0], tmp_path / "case")
+    steps = 'Steps = Set(ordered=True, table="need", key="Step")\n'
+    steps += 'Need = Parameter(Steps, table="need")\nBuy = Variable(Steps, lower=Need)\n'
+    model.write_text(KNAPSACK.replace("integer=", 'role="capacity", integer=') + steps, "utf-8")
+    (case / "need.csv").write_text("Step,Need\n1,1\n2,1\n", "utf-8")
+    flags = "--hours", 1, "--verify", "--option", "mip_max_improving_sols=2"
+    printed = dieter("solve", case, "--model", model, *flags).stdout
+    assert "not proven" in printed and "Every step" in printed and "+0.0 %" in printed

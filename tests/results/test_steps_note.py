@@ -5,7 +5,7 @@ import pytest
 from helpers import dieter, dieter_json, run_in_this_process, write_model
 
 import dieter_dsl as dd
-from dieter_dsl.results.steps import steps_note
+from dieter_dsl.results.steps import run_note, steps_note
 from dieter_dsl.studies import sweeps
 
 MODEL = """
@@ -51,6 +51,20 @@ def test_a_model_that_speaks_of_no_year_is_not_said_to_stand_for_one(tmp_path):
     model = write_model(tmp_path, MODEL.replace("of a year", "in all"))
     assert steps_note(dd.solve(case(9), model)) is None
     assert steps_note(dd.solve(case(9), model, hours=4)).startswith("Only the first 4 steps")
+
+
+def test_a_short_year_and_held_capacities_are_told_but_are_no_other_steps(tmp_path):
+    text = MODEL.replace("step=length", "step=length, year=span").replace(
+        "    length =", '    Size = Variable(lower=1, role="capacity")\n    length ='
+    )
+    text = text.replace("    length =", "    span = Parameter(default=8760)\n    length =")
+    model = write_model(tmp_path, text.replace("8760 /", "Size + span /"))
+    free = dd.solve(case(9), model, settings={"span": 9})
+    assert run_note(free).endswith("The yearly figures are for 9 h, which is span.")
+    held = dd.solve(case(9), model, fix=free)
+    assert "yearly figures" not in run_note(held)
+    compared = str(dd.compare(free, held))
+    assert "The capacities are held" in compared and "different steps" not in compared
 
 
 def test_printouts_and_pages_carry_it(model, tmp_path, monkeypatch):

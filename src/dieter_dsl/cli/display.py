@@ -25,10 +25,10 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], labels: 
 def print_result(result: Result) -> None:
     """The objective by part, then the model's headline reports, or else its variables."""
     from dieter_dsl.results import figures
-    from dieter_dsl.results.steps import steps_note
+    from dieter_dsl.results.steps import run_note
 
     model = result.model
-    if note := steps_note(result):
+    if note := run_note(result):
         print(note)
     if len(result.objective_parts) > 1:
         rows = [

@@ -166,13 +166,13 @@ def _show(study: Study, out: Path, as_json: bool) -> None:
 def _print_study(study: Study, out: Path) -> None:
     from dieter_dsl.results import load_result
     from dieter_dsl.results.figures import figure
-    from dieter_dsl.results.steps import steps_notes
+    from dieter_dsl.results.steps import run_notes
     from dieter_dsl.studies.study import NEAR_OPTIMAL, SUMMARY, newest
 
     summary, columns = study.summary, study.summary.columns
     folders = summary.filter(status="optimal")["folder"]
     print(f"{len(folders)} of {len(summary)} runs are optimal; {study.solved} solved just now.")
-    for note in steps_notes((name, load_result(study.folder / name)) for name in folders):
+    for note in run_notes((name, load_result(study.folder / name)) for name in folders):
         print(note)
     keys = columns.index("status")
     table, labels = summary[:, : columns.index("folder")], keys + 1

@@ -70,7 +70,8 @@ def _values(system: System) -> Part:
     unit = system.result.unit(
         "TechLevelisedCost" if system.has("TechLevelisedCost") else "TechMarketValue"
     )
-    note = "They are equal for plant that is built freely, unless a target or a limit binds."
+    note = "They are equal for plant that is built freely, unless a target or a limit binds. "
+    note += "With weather years, such plant recovers its costs on average, not in each."
     chart = charts.ranking(labels, _bars(amounts, labels), unit or "", barmode="group")
     return Card("Levelised cost and market value", chart, note)
 

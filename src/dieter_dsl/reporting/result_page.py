@@ -16,7 +16,7 @@ from dieter_dsl.pages.subject import Subject
 from dieter_dsl.reporting import by_member
 from dieter_dsl.results import Result, figures
 from dieter_dsl.results.provenance import what_ran
-from dieter_dsl.results.steps import steps_note
+from dieter_dsl.results.steps import run_note
 from dieter_dsl.results.verification import HEADINGS, verification_note, verification_rows
 
 MOST_WARNINGS = 5
@@ -28,7 +28,7 @@ def result_page(result: Result, subject: Subject) -> Page:
     alerts = result.warnings[:MOST_WARNINGS]
     if len(result.warnings) > MOST_WARNINGS:
         alerts.append(f"There are {len(result.warnings)} warnings in all; see the section Run.")
-    if note := steps_note(result):
+    if note := run_note(result):
         alerts.insert(0, note)
     tiles, sections = [], []
     if result.objective is not None:
@@ -50,7 +50,7 @@ def result_page(result: Result, subject: Subject) -> Page:
         why = f"<pre>{escape(result.explanation)}</pre>"
         sections = [Section("Why", [Card("", why, wide=True)])] if result.explanation else []
     if manifest.get("verification"):
-        sections.append(Section("Every step", [_verification(result)]))
+        sections.insert(0, Section("Every step", [_verification(result)]))
     sections += [Section("Run", _run(result)), formulation(result)]
     model = f"Model {figures.name_of(result)}"
     facts = [model, status, f"solved {manifest['created'][:10]}"]

@@ -73,6 +73,7 @@ class RunCharts:
         first = self.solved[0]
         name = first.model.objective.name
         title, unit = figures.title_of(first.model, name), first.unit(name)
+        title += ", weighted" if any(result.model.added_indices for result in self.solved) else ""
         totals = {"Objective": [run.result.objective if run.result else None for run in self.runs]}
         if any(run.full_cost is not None for run in self.runs):
             totals = {"With earlier builds": [run.full_cost for run in self.runs], **totals}
@@ -104,12 +105,24 @@ class RunCharts:
             if lacking := {n: r.model for n, r in results.items() if not figures.has_duals(r)}:
                 reasons = " ".join(dict.fromkeys(map(figures.why_no_duals, lacking.values())))
                 note = f"{reasons} Left out: {'; '.join(lacking)}."
+        elif self.lacks_earlier_builds(name, holder):
+            note = "Like the objective, this has nothing for what earlier years built."
         if keys:
             content = self.breakdown(name, found, unit, plots.adds_up(unit))
             title = f"{title}, by {' and '.join(keys)}"
         else:
             content = self.totals({title: [each.get("") for each in found]}, unit)
         return Card(title, content, note, self.is_wide and bool(keys)) if content or note else ""
+
+    def lacks_earlier_builds(self, name: str, holder: Result) -> bool:
+        """Whether it is a cost in a pathway, which counts each year's own builds."""
+        model = holder.model
+        carried = {getattr(carry.body, "name", "") for carry in model.all(parts.CarryDef)}
+        return (
+            any(run.full_cost is not None for run in self.runs)
+            and holder.unit(name) == holder.unit(model.objective.name)
+            and not carried.isdisjoint(model.reached_from(name))
+        )
 
     def totals(self, series: Mapping[str, Sequence[float | None]], unit: str | None) -> Chart | str:
         """One figure a run: lines if the runs have places, else bars."""

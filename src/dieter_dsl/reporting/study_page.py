@@ -16,7 +16,7 @@ from dieter_dsl.reporting.runs import Run, RunCharts
 from dieter_dsl.reporting.subjects import subject_of
 from dieter_dsl.results import figures
 from dieter_dsl.results.plans import as_plan
-from dieter_dsl.results.steps import steps_notes
+from dieter_dsl.results.steps import run_notes
 from dieter_dsl.studies.scenarios import NAME
 from dieter_dsl.studies.study import NEAR_OPTIMAL, load_study, read_heading, solution_of
 
@@ -49,7 +49,7 @@ def study_page(folder: Path) -> Page:
     solved = [run.result for run in runs if run.result]
     if failed := [run.label for run in runs if not run.result]:
         alerts.append(f"These runs have no optimum, and so no figures: {'; '.join(failed)}.")
-    alerts += steps_notes((run.label, run.result) for run in runs if run.result)
+    alerts += run_notes((run.label, run.result) for run in runs if run.result)
     subject = subject_of(solved)
     optimal = (summary["status"] == "optimal").sum()
     if unproven := [run.label for run in runs if run.result and run.result.incumbent]:

@@ -18,7 +18,7 @@ from dieter_dsl.results import figures
 from dieter_dsl.results.arrays import write_netcdf
 from dieter_dsl.results.provenance import distance_to_optimum
 from dieter_dsl.results.result import Name, Result
-from dieter_dsl.results.steps import steps_note
+from dieter_dsl.results.steps import run_note
 from dieter_dsl.results.tables import DUAL, REDUCED_COST, VALUE
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ class ResultTables:
         facts = [(key, manifest[key]) for key in _SUMMARY_KEYS]
         if best := result.manifest.get("incumbent"):
             facts.append(("not proven", distance_to_optimum(best)))
-        facts += [*figures.settings_of(result).items(), ("steps", steps_note(result))]
+        facts += [*figures.settings_of(result).items(), ("steps", run_note(result))]
         facts += [("warning", warning) for warning in result.warnings]
         rows = [
             (key, None, value) if isinstance(value, str) else (key, value, None)

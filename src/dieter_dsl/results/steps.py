@@ -1,4 +1,4 @@
-"""Says which steps stand for the year, wherever a result's yearly figures are shown."""
+"""Says what a result's yearly figures rest on, wherever they are shown."""
 
 from __future__ import annotations
 
@@ -10,6 +10,19 @@ from dieter_dsl.language.components import BaseSetDef, InputDef, VariableDef
 from dieter_dsl.results.result import Result
 
 HOURS_IN_A_YEAR, HOURS_IN_A_LEAP_YEAR = 8760, 8784
+
+
+def run_note(result: Result) -> str | None:
+    """Which steps stand for the year, how long that is, and whose capacities are held."""
+    notes = [steps_note(result)]
+    for name in (steps.year for steps in result.model.all(BaseSetDef)):
+        if name and name in result.manifest["tables"]:
+            hours = result.scalar(name)
+            if not HOURS_IN_A_YEAR <= hours <= HOURS_IN_A_LEAP_YEAR:
+                notes.append(f"The yearly figures are for {hours:,g} h, which is {name}.")
+    if place := result.manifest.get("fix"):
+        notes.append(f"The capacities are held at those of {place}, so prices need not cover them.")
+    return " ".join(filter(None, notes)) or None
 
 
 def steps_note(result: Result) -> str | None:
@@ -47,11 +60,11 @@ def _periods_note(periods: dict[str, Any], window: str, resolution: Any, is_year
     return f"{subject} {verb} for {'the year' if is_yearly else 'all the steps'}."
 
 
-def steps_notes(results: Iterable[tuple[str, Result]]) -> list[str]:
+def run_notes(results: Iterable[tuple[str, Result]]) -> list[str]:
     """For some labelled results: one sentence if it holds for all, else one for each group."""
     groups: dict[str | None, list[str]] = {}
     for label, result in results:
-        groups.setdefault(steps_note(result), []).append(label)
+        groups.setdefault(run_note(result), []).append(label)
     if len(groups) == 1:
         return [note for note in groups if note]
     whole = "Every step is solved."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dieter_dsl.results.figures import differ, figure, heading_of
+from dieter_dsl.results.figures import differ, figure, heading_of, needs_duals
 from dieter_dsl.results.result import Result
 
 HEADINGS = ("With these capacities", "Short run", "Every step", "Change")
@@ -26,12 +26,13 @@ def verification_rows(result: Result) -> list[tuple[str, ...]]:
     if record["objective"] is None:
         return []
     goal = heading_of(result, result.model.objective.name)
-    rows = [(goal, result.objective, record["objective"])]
+    rows = [(goal, (result.incumbent or result).objective, record["objective"])]
     if record["lost_load"] is not None:
         heading = f"Lost load ({unit})" if (unit := record["lost_load_unit"]) else "Lost load"
         rows.append((heading, record["short_lost_load"], record["lost_load"]))
     for name, values in record["figures"].items():
-        if differ(values["short"], values["every_step"]):
+        # Prices lose the cost of capacity once it is held, however good the short run is.
+        if differ(values["short"], values["every_step"]) and not needs_duals(result.model, name):
             rows.append((heading_of(result, name), values["short"], values["every_step"]))
     return [(name, figure(a), figure(b), _change(a or 0, b)) for name, a, b in rows]
 

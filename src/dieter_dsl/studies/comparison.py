@@ -15,7 +15,7 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.results import Result, figures, load_result
 from dieter_dsl.results.figures import exact
 from dieter_dsl.results.plans import as_plan
-from dieter_dsl.results.steps import steps_notes
+from dieter_dsl.results.steps import run_notes, steps_note
 from dieter_dsl.studies.comparison_text import as_markdown, as_text
 from dieter_dsl.typeset import Diff, diff
 
@@ -129,8 +129,8 @@ def compare(a: Result | str | os.PathLike[str], b: Result | str | os.PathLike[st
             status = result.status.replace("_", " ")
             notes.append(f"{side} has no optimum ({status}), so there are no figures to compare.")
     effects = {} if notes else {e.name: e for e in _effects(first, second, notes)}
-    steps = steps_notes([("A", first), ("B", second)])
-    if effects and len(steps) > 1:
+    steps = run_notes([("A", first), ("B", second)])
+    if effects and steps_note(first) != steps_note(second):
         notes.insert(0, DIFFERENT_STEPS)
     for side, result in ("A", first), ("B", second):
         notes += [f"{side} has a warning. {warning}" for warning in result.warnings]

@@ -52,7 +52,8 @@ def verified(result: Result, options: RunOptions, solve: Solve, say: Progress) -
             break
         say("operating its capacities in every step")
         check = solve(_on_every_step(best, options))
-        result.manifest["verification"] = record = _record(best, check.incumbent or check)
+        record = _record(best, check.incumbent or check)
+        result.manifest["verification"] = best.manifest["verification"] = record
         known = {period + 1 for period in options.kept_periods}
         worst = [period for period in record["periods_that_lose_load"] if period not in known]
         if not (rounds_left and worst):
