@@ -76,3 +76,10 @@ def test_a_shipped_variant_applies_to_a_copy_without_step_weights(tmp_path):
     result = solve({}, write_model(tmp_path, OLD_COPY), variants=["unserved_energy"])
     assert result.scalar("UnservedEnergy", "town") == pytest.approx(60)
     assert result.manifest["variants"] == ["unserved_energy"]
+
+
+def test_prices_keep_their_unit_under_an_objective_in_millions(tmp_path):
+    source = "@minimize(replace=True)\ndef Z():\n"
+    source += "    return (Z_cap + year_weight * Sum(Z_op[h] for h in Hours)) / 1e6\n"
+    plain, scaled = (solve(EXAMPLE, variants=v, hours=4) for v in ([], [variant(tmp_path, source)]))
+    assert scaled.scalar("MeanPrice") == pytest.approx(plain.scalar("MeanPrice"), rel=1e-4)

@@ -85,7 +85,15 @@ def _objective_ratio(report: parts.Component, base: Components, varied: Componen
     )
     if not old or not new or new.variant in ("", report.variant):
         return Factor()
-    return _ratio(varied, old.body, new.body, (), turned=old.maximize != new.maximize)
+
+    def on_equal_steps(node: Node) -> Node:
+        """One objective may weigh its steps by the weight, and the other by its default."""
+        c = varied.get(node.name) if isinstance(node, tree.Ref) else None
+        default = c.default if isinstance(c, parts.InputDef) and c.role == "weight" else None
+        return default if default and not tree.free_indices(default) else node
+
+    before, after = (tree.rewrite(c.body, on_equal_steps) for c in (old, new))
+    return _ratio(varied, before, after, (), turned=old.maximize != new.maximize)
 
 
 def _holds_per(components: Components, dual: tree.Dual, bound: Collection[str]) -> bool:
