@@ -148,6 +148,19 @@ def test_a_phase_shift_moves_flow_off_its_transformer(small, tmp_path):
     assert solve(converted(small, tmp_path)).objective == approx(2 * (35 * 10 + 15 * 100))
 
 
+def test_a_line_with_no_circuits_can_be_built_and_is_in_no_cycle(small, tmp_path):
+    small.buses["v_nom"] = 380
+    planned = {"type": "Al/St 240/40 4-bundle 380.0", "num_parallel": 0, "length": 1}
+    planned |= {"s_nom_extendable": True, "capital_cost": 7, "carrier": "AC"}
+    small.add("Line", "planned", bus0="A", bus1="B", **planned)
+    limit = {"type": "transmission_volume_expansion_limit", "carrier_attribute": "AC"}
+    small.add("GlobalConstraint", "lv_limit", sense="<=", constant=99, **limit)
+    result = solve(converted(small, tmp_path))
+    prices_of(small)
+    assert result.objective == approx(small.objective) == 2 * 50 * 10 + 30 * 7
+    assert not result.warnings
+
+
 def test_a_damaged_file_is_refused(pypsa, tmp_path):
     (tmp_path / "network.nc").write_text("<html>")
     with pytest.raises(DataError, match="PyPSA cannot read this"):

@@ -81,7 +81,12 @@ def _add_passive_branch(draft: Draft, branch: Asset, is_ac: dict[str, bool]) -> 
         branch.refuse("bus1", "it joins an AC bus to one of another carrier")
     attribute = "x" if is_ac[labels["From"]] else "r"
     reactance = branch.values[f"{attribute}_pu_eff"]
-    if not varies(reactance) and math.isfinite(reactance):
+    if equals(branch.values["x_pu"], math.inf):
+        # As with no circuits, which PyPSA-Eur gives to a line under construction.
+        if row.get("LineCapacity") != 0:
+            what = "has an infinite reactance, so as in PyPSA the voltage law leaves it out."
+            draft.assumed.append(f"{branch.kind} {branch.name} {what}")
+    elif not varies(reactance) and math.isfinite(reactance):
         row["Reactance"] = reactance
         if branch.kind == "Transformer" and reactance and (shift := branch.number("phase_shift")):
             row["ShiftFlow"] = -math.radians(shift) / reactance

@@ -161,7 +161,7 @@ def _add_grid_limit(draft: Draft, limit: Asset) -> None:
     draft.settings[setting] = min(most, draft.settings.get(setting, math.inf))
     for branch in branches:
         row, is_counted = draft.row_of.get(branch, {}), int(branch in counted)
-        if "Line" in row and row.setdefault("Budgeted", is_counted) != is_counted:
+        if "LineExpansionCost" in row and row.setdefault("Budgeted", is_counted) != is_counted:
             limit.refuse("carrier_attribute", "all limits on the grid must count the same lines")
         if is_counted and setting == "MaxGridVolume":
             row["LineLength"] = branch.number("length", least=0)
