@@ -119,6 +119,12 @@ def test_a_sum_without_the_weights_gets_a_warning(tmp_path, shop):
     assert not build(seasons(), model, periods=30).warnings
 
 
+@pytest.mark.parametrize(("weights", "warnings"), [([1, 1, 3, 3], 0), ([1, 3, 1, 3], 1)])
+def test_merging_steps_of_different_weights_gets_a_warning(shop, weights, warnings):
+    found = build(seasons(1) | {"Weight": weights}, shop, resolution="12h").warnings
+    assert ["yearly totals" in str(warning) for warning in found] == [True] * warnings
+
+
 @pytest.mark.parametrize(
     ("when", "warnings"),
     [("position(t) > 60", 1), ("t >= 60", 1), ("between(1, t, 60)", 1), ("Sun[t] > 0", 0)],

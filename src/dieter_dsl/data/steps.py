@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NoReturn
 
@@ -157,15 +158,25 @@ def merged_steps(case: Case, layout: Layout, resolution: float) -> Case:
         for c in layout.model.all(InputDef)
     }
     parameters[setting.name] = Values(np.zeros((1, 0), np.int32), np.array([resolution]))
+    warnings = (*case.warnings, *_mixed_weights(case, layout.model, stride))
     case = _with_steps(case, axis, np.arange(0, len(codes), stride))
     return replace(
         case,
+        warnings=warnings,
         parameters=parameters,
         origins={**case.origins, setting.name: FixedOrigin("--resolution")},
         settings={**case.settings, setting.column: resolution},
         resolution=resolution,
         entries=tuple(e for e in case.entries if not _is_used_up(e, case, setting)),
     )
+
+
+def _mixed_weights(case: Case, model: Model, stride: int) -> Iterator[Fault]:
+    for weight in model.with_role("weight"):
+        given = case.parameters.get(weight.name)
+        if given and given.is_series and (np.ptp(given.numbers.reshape(-1, stride), 1) > 0).any():
+            what = f"steps that differ in {weight.name} are merged, which changes yearly totals."
+            yield Fault("--resolution", what, "leave it out, or use --periods.")
 
 
 def _is_used_up(entry: Entry, case: Case, step: InputDef) -> bool:
