@@ -83,3 +83,14 @@ def test_prices_keep_their_unit_under_an_objective_in_millions(tmp_path):
     source += "    return (Z_cap + year_weight * Sum(Z_op[h] for h in Hours)) / 1e6\n"
     plain, scaled = (solve(EXAMPLE, variants=v, hours=4) for v in ([], [variant(tmp_path, source)]))
     assert scaled.scalar("MeanPrice") == pytest.approx(plain.scalar("MeanPrice"), rel=1e-4)
+
+
+@pytest.mark.parametrize(("role", "is_held"), [("", False), (', role="capacity"', True)])
+def test_a_capacity_that_fix_does_not_know_of_is_warned_of(tmp_path, role, is_held):
+    source = f"N_NEW = Variable(lower=0, upper=1{role})\n"
+    source += 'gain = Parameter(default=-1, unit="currency")\n'
+    source += "@add_to(Z_inv)\ndef Gain():\n    return -gain * N_NEW\n"
+    run = {"variants": [variant(tmp_path, source)], "hours": 4}
+    result = solve(EXAMPLE, fix=solve(EXAMPLE, **run), settings={"gain": 1}, **run)
+    assert result.scalar("N_NEW") == pytest.approx(0 if is_held else 1)
+    assert ("does not hold N_NEW" in str(result.manifest["warnings"])) != is_held

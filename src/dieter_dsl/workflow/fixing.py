@@ -45,6 +45,19 @@ def capacities_of(model: Model) -> list[parts.VariableDef]:
     return [v for v in model.all(parts.VariableDef) if v.role == "capacity" or v.name in carried]
 
 
+def _left_free(model: Model) -> list[Fault]:
+    """A warning for each variable that looks like a capacity, as it runs over no steps."""
+    steps = {s.name for s in model.all(parts.BaseSetDef) if s.ordered}
+    held = {v.name for v in capacities_of(model)}
+    fix = 'declare it with role="capacity" to hold it, or with role="flow" if it is operation.'
+    return [
+        v.at.fault(f"--fix does not hold {v.name}, which is chosen afresh.", fix)
+        for v in model.all(parts.VariableDef)
+        if steps and not v.role and v.name not in held and not (v.lower and v.lower == v.upper)
+        if all(steps.isdisjoint(dimension.sets) for dimension in model.dimensions(v.name))
+    ]
+
+
 def _held(name: str) -> str:
     return f"{name}_held"
 
@@ -125,7 +138,7 @@ def held_at(source: Any, model: Model, case: Case) -> tuple[Model, Case]:
     """`source` is a result or its folder."""
     fixed = with_capacities_held(model)
     result, place = _result(source)
-    evaluator, parameters, warnings = Evaluator(model, case), {}, []
+    evaluator, parameters, warnings = Evaluator(model, case), {}, _left_free(model)
     for v in capacities_of(model):
         values = _values_for(v, result, place, evaluator)
         numbers = np.round(values.numbers) if v.integer else values.numbers
