@@ -119,7 +119,8 @@ def ranking(
     ]
     return chart(
         traces,
-        height=max(200, 108 + 24 * len(labels)),
+        # In half a page, a longer legend has a line for each entry.
+        height=max(200, 108 + 24 * len(labels)) + 20 * max(0, len(traces) - 2),
         xaxis=axis(unit, **layout.pop("xaxis", {})),
         yaxis=categories(labels, autorange="reversed", ticklabelstandoff=6, dtick=1),
         legend=BELOW | {"traceorder": "normal"},
