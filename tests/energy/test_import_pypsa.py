@@ -161,6 +161,11 @@ def test_a_line_with_no_circuits_can_be_built_and_is_in_no_cycle(small, tmp_path
     assert not result.warnings
 
 
+def test_a_bus_without_a_country_is_in_that_of_its_location(small, tmp_path):
+    small.buses["country"], small.buses["location"] = ["DE", ""], "A"
+    assert solve(converted(small, tmp_path)).value("node2DemReg")["value"].to_list() == ["DE"] * 2
+
+
 def test_a_damaged_file_is_refused(pypsa, tmp_path):
     (tmp_path / "network.nc").write_text("<html>")
     with pytest.raises(DataError, match="PyPSA cannot read this"):

@@ -18,13 +18,14 @@ def add_buses(draft: Draft) -> None:
             "p_set"
         )
     absorbed = {store.bus for store in draft.linked_stores}
+    country = {bus.name: bus.text("country").strip() for bus in draft.network.assets["Bus"]}
     for bus in draft.network.assets["Bus"]:
         for column, limit in bus.values.items():
             is_limit = str(column).startswith(("nom_min_", "nom_max_"))
             if is_limit and (varies(limit) or not math.isnan(limit)):
                 bus.refuse(column, "write it as a tech_capacity_expansion_limit")
         if bus not in absorbed:
-            region = bus.text("country").strip() or "system"
+            region = country[bus.name] or country.get(bus.text("location")) or "system"
             draft.add_row("nodes", bus, {"Node": bus.name, "NodeType": "TxZone", "Region": region})
             draft.add_series("load", {"Node": bus.name}, loads[bus.name] * draft.step)
 
