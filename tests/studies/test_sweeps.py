@@ -10,7 +10,7 @@ from dieter_dsl.compiler.lowering import Lowering
 from dieter_dsl.data import load_case
 from dieter_dsl.files.names import folder_names
 from dieter_dsl.studies import sweeps
-from dieter_dsl.studies.changes import Change
+from dieter_dsl.studies.changes import DataChange
 from dieter_dsl.studies.jobs import Job, Runner
 from dieter_dsl.workflow.options import RunOptions
 
@@ -123,7 +123,9 @@ def test_a_battery_cost_is_scaled_in_one_region_only(tmp_path):
 def test_a_change_takes_the_headings_of_the_data_as_well_as_those_of_results():
     model = dd.load_model()
     case = load_case(model, EXAMPLE)
-    changes = (Change("", "Load", {key: ("centre",)}, 2, True) for key in ("Node", "DemandZone"))
+    changes = (
+        DataChange("", "Load", {key: ("centre",)}, 2, True) for key in ("Node", "DemandZone")
+    )
     first, second = (change.apply(model, case).parameters["Load"].numbers for change in changes)
     assert (first == second).all()
     assert sorted((first / case.parameters["Load"].numbers).mean(axis=1))[-2:] == [1, 2]

@@ -21,7 +21,7 @@ MOST_FAULTS_PER_PLACE = 1000
 
 
 @dataclass(frozen=True)
-class Reading:
+class ValueRead:
     """A value that a formula took from the data, or from a default."""
 
     name: str
@@ -51,7 +51,7 @@ class FaultLog:
         self.explained: set[tuple[str, Key]] = set()
         """Parameter cells, or whole series, that a fault already speaks of."""
         self.has_told_undefined = False
-        self.readings: list[Reading] | None = None
+        self.readings: list[ValueRead] | None = None
         """While the inputs of a fault are looked up again: those that were read."""
         self._subject: tuple[Component, Grid] | None = None
         self._told_by_loader = {fault.where for fault in case.faults}
@@ -84,7 +84,7 @@ class FaultLog:
         key = [cell.inherit(root, root[index]).item() for index in indices]
         return self.name_of(component.name, key)
 
-    def readings_of(self, work: Callable[[], object]) -> list[Reading]:
+    def readings_of(self, work: Callable[[], object]) -> list[ValueRead]:
         """The first values of each parameter that `work` reads."""
         outer, self.readings = self.readings, []
         try:
@@ -106,11 +106,11 @@ class FaultLog:
         if fault.where not in self._told_by_loader:
             (self.warnings if warn else self.errors).append(fault)
 
-    def reading(self, parameter: InputDef, key: Key, value: float, given: bool) -> Reading:
+    def reading(self, parameter: InputDef, key: Key, value: float, given: bool) -> ValueRead:
         is_member = parameter.kind in ("word", "member") and not np.isnan(value)
         text = self.label(int(value)) if is_member else number_text(value)
         place = self.place_of(parameter.name, key) if given else None
-        return Reading(self.name_of(parameter.name, key), text, place)
+        return ValueRead(self.name_of(parameter.name, key), text, place)
 
     def missing(
         self, parameter: InputDef, mask: Array, codes: Sequence[Array], is_series: bool

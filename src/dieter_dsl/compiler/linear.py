@@ -14,7 +14,7 @@ from dieter_dsl.compiler.evaluation import Evaluator
 from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.lookups import enter, locate
 from dieter_dsl.compiler.sets import expand
-from dieter_dsl.compiler.tabulation import Steps
+from dieter_dsl.compiler.tabulation import StepOrder
 from dieter_dsl.compiler.tuples import Array
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
@@ -94,14 +94,14 @@ def terms_of(
             yield from descend(otherwise, grid.where(~mask))
 
 
-def _steps_of(evaluator: Evaluator, name: str) -> Steps | None:
+def _steps_of(evaluator: Evaluator, name: str) -> StepOrder | None:
     formula = evaluator.model.components[name]
     table = evaluator.tabulation(formula) if isinstance(formula, parts.Formula) else None
     return table.steps if table else None
 
 
 def _unrolled(
-    steps: Steps, node: tree.Ref, grid: Grid, scale: Array, path: tuple[str, ...]
+    steps: StepOrder, node: tree.Ref, grid: Grid, scale: Array, path: tuple[str, ...]
 ) -> Iterator[Term]:
     """The terms of an expression that is defined from its own previous step, the last step first.
 

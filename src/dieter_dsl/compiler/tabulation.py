@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from dieter_dsl.compiler.evaluation import Evaluator
 
 
-class Steps:
+class StepOrder:
     """The tuples of a formula's domain, by their positions, and the order to work them out in."""
 
     def __init__(self, evaluator: Evaluator, formula: parts.Formula) -> None:
@@ -66,7 +66,7 @@ class Tabulation:
     """Only the tuples that are asked for, and those that they need, are worked out."""
 
     def __init__(self, evaluator: Evaluator, formula: parts.Formula) -> None:
-        self.steps = steps = Steps(evaluator, formula)
+        self.steps = steps = StepOrder(evaluator, formula)
         if (needed := steps.size * memory.BYTES_PER_CELL) > evaluator.memory_limit:
             what, fix = f"{formula.name} has {steps.size:,} values", "give it smaller sets."
             raise memory.too_large(str(formula.at), what, needed, evaluator.memory_limit, fix)

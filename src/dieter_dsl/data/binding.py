@@ -17,7 +17,7 @@ from dieter_dsl.data.layout import Readable, Reading
 from dieter_dsl.data.members import Coder
 from dieter_dsl.data.origins import FixedOrigin, TableOrigin
 from dieter_dsl.data.parameters import gather, given_keys
-from dieter_dsl.data.rows import Cells, Rows
+from dieter_dsl.data.rows import Cells, KeyedRows
 from dieter_dsl.data.settings import Setting, bind_settings
 from dieter_dsl.data.step_settings import settings_from_steps
 from dieter_dsl.data.supplied import Supplied
@@ -38,7 +38,7 @@ class CaseReader:
         self.columns = {name: self._match(name, table) for name, table in supplied.tables.items()}
         self.homes = self._homes()
         self.coder = Coder(self.layout, self.homes, self.findings)
-        self.rows = {name: Rows(columns, self.coder) for name, columns in self.columns.items()}
+        self.rows = {name: KeyedRows(columns, self.coder) for name, columns in self.columns.items()}
         self.origins: dict[str, Origin] = {
             name: FixedOrigin(str(c.at)) for name, c in self.layout.base_sets.items()
         }
@@ -93,7 +93,7 @@ class CaseReader:
         what = f"the table {c.table}, which lists the {c.name}, is missing."
         return Fault(str(path or ""), what, f"add {form}, with the column(s) {', '.join(keys)}.")
 
-    def _readings(self, c: Readable) -> list[tuple[Rows, Reading]]:
+    def _readings(self, c: Readable) -> list[tuple[KeyedRows, Reading]]:
         found = [
             (rows, reading)
             for rows in self.rows.values()
@@ -219,4 +219,4 @@ class CaseReader:
             c = self._whole(c) if c.added and np.ndim(value) > len(c.domain) else c
             table = labelled(c, value, place, lists, relations, self.coder)
             table.overrides = overrides
-            self.rows[name] = Rows(self._match(name, table), self.coder)
+            self.rows[name] = KeyedRows(self._match(name, table), self.coder)

@@ -11,7 +11,7 @@ import polars as pl
 from dieter_dsl.data.cells import values_of
 from dieter_dsl.data.layout import Layout
 from dieter_dsl.data.objects import cell_text
-from dieter_dsl.data.settings import Given, setting_named
+from dieter_dsl.data.settings import GivenSetting, setting_named
 from dieter_dsl.data.table import Findings
 from dieter_dsl.errors import Fault
 from dieter_dsl.language import tree
@@ -19,7 +19,9 @@ from dieter_dsl.language import tree
 MOST_MEMBERS = 10_000_000
 
 
-def count_members(layout: Layout, layers: Sequence[Sequence[Given]], findings: Findings) -> None:
+def count_members(
+    layout: Layout, layers: Sequence[Sequence[GivenSetting]], findings: Findings
+) -> None:
     """The other settings are bound later, as they may name members."""
     for name, c in layout.base_sets.items():
         if c.size is None:

@@ -13,7 +13,7 @@ import polars as pl
 
 from dieter_dsl.data.delimited import decode, read_delimited
 from dieter_dsl.data.layout import Layout
-from dieter_dsl.data.settings import Given
+from dieter_dsl.data.settings import GivenSetting
 from dieter_dsl.data.table import Findings, Table, listed, near_name, same_name
 from dieter_dsl.data.workbook import Workbook
 from dieter_dsl.errors import DataError, Fault, nearest
@@ -40,7 +40,7 @@ Reader = Callable[[list[str]], Table]
 
 def read_source(
     path: Path, layout: Layout, replaced: set[str], findings: Findings
-) -> tuple[dict[str, Table], list[Given]]:
+) -> tuple[dict[str, Table], list[GivenSetting]]:
     """The tables, by the names that `Layout.resolve` gives, and the settings."""
     try:
         if path.is_dir():
@@ -56,7 +56,7 @@ def read_source(
         findings.stop(Fault(where, f"it cannot be read: {error.strerror}.", fix))
 
 
-def read_settings(path: Path) -> list[Given]:
+def read_settings(path: Path) -> list[GivenSetting]:
     """A case's settings alone. What is wrong with them is said when the whole case is read."""
     unheard = Findings()
     try:
@@ -93,7 +93,7 @@ def _no_case(path: Path) -> Fault:
 
 def _folder(
     folder: Path, layout: Layout, findings: Findings
-) -> tuple[list[tuple[str, str, Reader]], list[Given]]:
+) -> tuple[list[tuple[str, str, Reader]], list[GivenSetting]]:
     readers: list[tuple[str, str, Reader]] = []
     settings = []
     # Editors and spreadsheets leave hidden lock files beside an open one.
@@ -120,7 +120,9 @@ def _folder(
     return readers, settings
 
 
-def _workbook(path: Path, findings: Findings) -> tuple[list[tuple[str, str, Reader]], list[Given]]:
+def _workbook(
+    path: Path, findings: Findings
+) -> tuple[list[tuple[str, str, Reader]], list[GivenSetting]]:
     book = Workbook(path, findings)
     readers: list[tuple[str, str, Reader]] = []
     settings = []
@@ -195,11 +197,13 @@ def _read_file(path: Path, findings: Findings, expected: list[str]) -> Table:
     )
 
 
-def _read_toml(path: Path, findings: Findings) -> list[Given]:
+def _read_toml(path: Path, findings: Findings) -> list[GivenSetting]:
     try:
         entries: dict[str, Any] = tomllib.loads(decode(path.read_bytes(), path.name))
     except tomllib.TOMLDecodeError as error:
         fix = 'write one `key = value` a line, with a decimal point, and words in "quotes".'
         findings.error(path.name, f"this is not valid TOML: {error}.", fix)
         return []
-    return [Given(key, value, f"{path.name}, setting {key}") for key, value in entries.items()]
+    return [
+        GivenSetting(key, value, f"{path.name}, setting {key}") for key, value in entries.items()
+    ]

@@ -11,7 +11,7 @@ from typing import Any
 from dieter_dsl.data.binding import CaseReader
 from dieter_dsl.data.case import Case
 from dieter_dsl.data.layout import Layout
-from dieter_dsl.data.settings import Given
+from dieter_dsl.data.settings import GivenSetting
 from dieter_dsl.data.steps import hours_of, merged_steps, window_of
 from dieter_dsl.data.supplied import Supplied
 from dieter_dsl.data.table import Findings
@@ -68,7 +68,9 @@ def read_case(
         elif source is not None:
             fix = "give a folder, a workbook, or a dict of tables by name."
             raise DataError(Fault("", f"a {type(source).__name__} is not a case.", fix))
-        supplied.settings.append([Given(k, v, f"--set {k}") for k, v in (settings or {}).items()])
+        supplied.settings.append(
+            [GivenSetting(k, v, f"--set {k}") for k, v in (settings or {}).items()]
+        )
         case = CaseReader(supplied).case()
         if hours is not None:
             case = window_of(case, layout, hours)

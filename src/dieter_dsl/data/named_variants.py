@@ -6,7 +6,7 @@ from pathlib import Path, PureWindowsPath
 
 from dieter_dsl.data.files import read_settings
 from dieter_dsl.data.layout import Layout
-from dieter_dsl.data.settings import Given, one_by_one, setting_named
+from dieter_dsl.data.settings import GivenSetting, one_by_one, setting_named
 from dieter_dsl.data.table import Findings, listed, near_name, same_name
 from dieter_dsl.errors import DataError, Fault
 
@@ -23,12 +23,12 @@ def named_variants(path: Path, layout: Layout) -> dict[str, str]:
     return _named(read_settings(path), layout)
 
 
-def _is_key(given: Given, layout: Layout) -> bool:
+def _is_key(given: GivenSetting, layout: Layout) -> bool:
     """A model may have a setting of that name itself."""
     return bool(same_name(given.name, [KEY, "variant"])) and not setting_named(given.name, layout)
 
 
-def _named(settings: list[Given], layout: Layout) -> dict[str, str]:
+def _named(settings: list[GivenSetting], layout: Layout) -> dict[str, str]:
     named: dict[str, str] = {}
     for given in (given for given in settings if _is_key(given, layout)):
         # A workbook's cell has the names with commas between them.
@@ -40,7 +40,9 @@ def _named(settings: list[Given], layout: Layout) -> dict[str, str]:
     return named
 
 
-def settings_that_apply(settings: list[Given], layout: Layout, findings: Findings) -> list[Given]:
+def settings_that_apply(
+    settings: list[GivenSetting], layout: Layout, findings: Findings
+) -> list[GivenSetting]:
     """Without the list of variants, and without the settings of those that the run leaves out."""
     applied = {variant.name for variant in layout.model.variants}
     left_out = [name for name in _named(settings, layout) if name_of(name) not in applied]

@@ -20,7 +20,7 @@ SECONDS_IN_HOUR = 3600
 
 
 @dataclass(frozen=True)
-class Steps:
+class StepLabels:
     """Labels in one spelling each, and where they lie."""
 
     labels: pl.Series
@@ -30,22 +30,22 @@ class Steps:
     """One of "number", "time" and "text"."""
 
 
-def read_steps(labels: pl.Series, decimal: Decimal) -> Steps:
+def read_steps(labels: pl.Series, decimal: Decimal) -> StepLabels:
     """What distinct labels of time steps stand for, so that 01 and 1.0 are both step 1."""
     numbers, _ = numbers_of(labels, decimal)
     if 2 * np.isfinite(numbers).sum() > len(labels):
         numbers = np.where(np.isfinite(numbers), numbers, np.nan)
         spelt = pl.Series(numbers, nan_to_null=True).cast(pl.String).str.strip_suffix(".0")
-        return Steps(spelt.fill_null(labels), numbers, "number")
+        return StepLabels(spelt.fill_null(labels), numbers, "number")
     if 2 * labels.str.contains(_DATE).sum() > len(labels):
         return _read_times(labels)
     counted = labels.str.extract_groups(r"^(\D+)(\d+)$").struct.unnest()
     if len(labels) and counted[:, 0].n_unique() == 1 and not counted[:, 0].has_nulls():
-        return Steps(labels, counted[:, 1].cast(pl.Float64, strict=False).to_numpy(), "number")
-    return Steps(labels, np.arange(len(labels), dtype=float), "text")
+        return StepLabels(labels, counted[:, 1].cast(pl.Float64, strict=False).to_numpy(), "number")
+    return StepLabels(labels, np.arange(len(labels), dtype=float), "text")
 
 
-def _read_times(labels: pl.Series) -> Steps:
+def _read_times(labels: pl.Series) -> StepLabels:
     """Day and month may stand either way round: the reading with even steps is the right one."""
     parts = labels.str.to_uppercase().str.extract_groups(_TIME).struct.unnest()
     first, second, third, hour, minute, seconds, half, zone = map(pl.col, parts.columns)
@@ -74,7 +74,7 @@ def _read_times(labels: pl.Series) -> Steps:
     times = (best * 1000).cast(pl.Int64).cast(pl.Datetime("ms"))
     spelt = times.dt.strftime("%Y-%m-%d %H:%M:%S").str.strip_suffix(":00")
     spelt = spelt.zip_with(parts[:, -1].is_null(), spelt + "Z")
-    return Steps(spelt.fill_null(labels), best.to_numpy() / SECONDS_IN_HOUR, "time")
+    return StepLabels(spelt.fill_null(labels), best.to_numpy() / SECONDS_IN_HOUR, "time")
 
 
 def runs(labels: pl.Series, places: np.ndarray, most: int = 4) -> str:

@@ -36,7 +36,7 @@ def stand_in(c: InputDef) -> float:
     return np.nan if c.values or c.words else float(np.clip(1.0, low, high))
 
 
-class Rows:
+class KeyedRows:
     """The rows of a table that have a whole key, and one that no earlier row has."""
 
     def __init__(self, columns: Columns, coder: Coder) -> None:

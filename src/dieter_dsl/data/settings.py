@@ -19,7 +19,7 @@ from dieter_dsl.language.components import Dimension, InputDef
 
 
 @dataclass(frozen=True)
-class Given:
+class GivenSetting:
     """A setting as it was written."""
 
     name: str
@@ -37,12 +37,12 @@ class Setting:
     """Whether it comes from timestamps, and was not given."""
 
 
-def bind_settings(layers: Sequence[Sequence[Given]], coder: Coder) -> dict[str, Setting]:
+def bind_settings(layers: Sequence[Sequence[GivenSetting]], coder: Coder) -> dict[str, Setting]:
     """The settings by their `column`, or as `defaults.Name`. A later layer overrides an earlier."""
     layout = coder.layout
-    chosen: dict[str, Given] = {}
+    chosen: dict[str, GivenSetting] = {}
     for layer in layers:
-        own: dict[str, Given] = {}
+        own: dict[str, GivenSetting] = {}
         for given in (each for written in layer for each in one_by_one(written)):
             name = setting_named(given.name, layout)
             if name is None:
@@ -71,17 +71,17 @@ def parameter_set_by(name: str, layout: Layout) -> InputDef:
     return layout.with_default(name) or layout.settings[name]
 
 
-def one_by_one(given: Given) -> list[Given]:
+def one_by_one(given: GivenSetting) -> list[GivenSetting]:
     """The section of defaults as a setting for each."""
     if not isinstance(given.value, Mapping) or not same_name(given.name, [DEFAULTS]):
         return [given]
     return [
-        Given(f"{DEFAULTS}.{name}", value, f"{given.place}.{name}")
+        GivenSetting(f"{DEFAULTS}.{name}", value, f"{given.place}.{name}")
         for name, value in given.value.items()
     ]
 
 
-def _unknown(given: Given, coder: Coder) -> tuple[str, str]:
+def _unknown(given: GivenSetting, coder: Coder) -> tuple[str, str]:
     layout = coder.layout
     if isinstance(given.value, Mapping):
         return f"[{given.name}] is a section, but settings stand at the top.", "remove that line."
@@ -101,7 +101,7 @@ def _unknown(given: Given, coder: Coder) -> tuple[str, str]:
     return f"the model has no setting {given.name!r}.", fix
 
 
-def _bind(c: InputDef, given: Given, coder: Coder) -> Setting:
+def _bind(c: InputDef, given: GivenSetting, coder: Coder) -> Setting:
     text = (cell_text(given.value) or "").strip()
     refused = Setting(np.nan, text, given.place)
     if not text or text.lower() == "nan" or not is_scalar(given.value):

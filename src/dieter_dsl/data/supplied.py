@@ -12,7 +12,7 @@ from dieter_dsl.data.files import read_source, read_table
 from dieter_dsl.data.layout import DEFAULTS, Layout, sole_parameter
 from dieter_dsl.data.named_variants import settings_that_apply
 from dieter_dsl.data.objects import is_scalar, is_sequence, table_of
-from dieter_dsl.data.settings import Given
+from dieter_dsl.data.settings import GivenSetting
 from dieter_dsl.data.table import Findings, Table, same_name
 from dieter_dsl.data.xarrays import entries_of, frame_of, is_xarray
 from dieter_dsl.errors import suggest
@@ -27,7 +27,7 @@ class Supplied:
     findings: Findings
     tables: dict[str, Table] = field(default_factory=dict)
     unlabelled: dict[str, tuple[InputDef, Any, str, bool]] = field(default_factory=dict)
-    settings: list[list[Given]] = field(default_factory=list)
+    settings: list[list[GivenSetting]] = field(default_factory=list)
     lists: set[str] = field(default_factory=set)
     """The tables that came as lists, and so have an order."""
     path: Path | None = None
@@ -53,7 +53,7 @@ class Supplied:
             )
             # A setting with an added index may be given member by member.
             if is_setting and (is_scalar(value) or given not in layout.readable):
-                self.settings[0].append(Given(given, value, place))
+                self.settings[0].append(GivenSetting(given, value, place))
             elif name is None:
                 what = f"the model reads no table, set or parameter called {given!r}."
                 self.findings.error(

@@ -13,7 +13,7 @@ import polars as pl
 
 from dieter_dsl.data.cells import uncalculated
 from dieter_dsl.data.delimited import table_from_grid
-from dieter_dsl.data.settings import Given
+from dieter_dsl.data.settings import GivenSetting
 from dieter_dsl.data.table import Findings, Table, cell_place, folded, same_name
 from dieter_dsl.errors import DataError, Fault
 
@@ -96,15 +96,15 @@ class Workbook:
             self.findings.faults.append(uncalculated(table.place, heading))
         return table
 
-    def settings(self, sheet: str) -> list[Given]:
+    def settings(self, sheet: str) -> list[GivenSetting]:
         """A name and a value in each row. Further cells are notes."""
-        given: list[Given] = []
+        given: list[GivenSetting] = []
         for number, row in enumerate(self._rows(sheet), 1):
             start = next((i for i, cell in enumerate(row) if cell), len(row))
             name, value, *_ = [*row[start:], None, None]
             place = cell_place(self.place(sheet), number)
             if name and value and (given or folded(name) not in _SETTING_HEADINGS):
-                given.append(Given(name.strip(), value, place))
+                given.append(GivenSetting(name.strip(), value, place))
             elif name and not value and number > 1:
                 fix = "put each setting's value in the cell to the right of its name."
                 self.findings.warn(place, f"{name!r} stands alone, and sets nothing.", fix)

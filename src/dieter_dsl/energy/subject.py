@@ -11,7 +11,7 @@ from dieter_dsl.energy.economics import economics_cards
 from dieter_dsl.energy.mix import mix_cards
 from dieter_dsl.energy.year import level_cards, region_cards
 from dieter_dsl.language import Model
-from dieter_dsl.pages.page import Section, Tile
+from dieter_dsl.pages.page import PageSection, Tile
 from dieter_dsl.pages.subject import Subject
 from dieter_dsl.results import Result
 
@@ -39,17 +39,17 @@ class PowerSystem(Subject):
         capacity = result.value(name)["value"].to_numpy().sum()
         return [*tiles, self.tile_of("Generating capacity", capacity, result.unit("TechCapacity"))]
 
-    def sections(self, result: Result) -> list[Section]:
+    def sections(self, result: Result) -> list[PageSection]:
         power, year = system.System(result), system.System(result.on_calendar())
         return [
-            Section("Capacity and cost", mix_cards(power, self.technologies)),
-            Section("Technologies", economics_cards(power)),
-            Section("Dispatch", dispatch_cards(year, self.technologies)),
-            Section("Stores", level_cards(year, self.technologies)),
-            Section("Regions", region_cards(year, self.technologies)),
-            Section("Prices", market.price_cards(year)),
-            Section("Transmission", market.transmission_cards(power)),
-            Section("Limits", market.limit_cards(power)),
+            PageSection("Capacity and cost", mix_cards(power, self.technologies)),
+            PageSection("Technologies", economics_cards(power)),
+            PageSection("Dispatch", dispatch_cards(year, self.technologies)),
+            PageSection("Stores", level_cards(year, self.technologies)),
+            PageSection("Regions", region_cards(year, self.technologies)),
+            PageSection("Prices", market.price_cards(year)),
+            PageSection("Transmission", market.transmission_cards(power)),
+            PageSection("Limits", market.limit_cards(power)),
         ]
 
     def charted(self, model: Model) -> list[str]:

@@ -19,7 +19,7 @@ from dieter_dsl.language.symbols import (
 from dieter_dsl.language.tracing import here, mistake
 
 
-def _terms(generator: Any, caller: str) -> list[loops.Term]:
+def _terms(generator: Any, caller: str) -> list[loops.Yielded]:
     terms = loops.trace(generator, caller)
     if any(len(term.elements) != 1 for term in terms):
         raise mistake("a term is one value, not a tuple.", "remove the comma.")

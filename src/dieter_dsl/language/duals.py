@@ -13,7 +13,7 @@ from dieter_dsl.language import tree
 from dieter_dsl.language.terms import (
     Components,
     Factor,
-    Term,
+    Occurrence,
     Terms,
     at_members,
     excess_of,
@@ -130,7 +130,7 @@ def _ratio(
     return Factor(-1 if turned or signs[False] > signs[True] else 1)
 
 
-def _term_ratio(before: Term, after: Term) -> Factor:
+def _term_ratio(before: Occurrence, after: Occurrence) -> Factor:
     """The two may stand in sums that call their indices otherwise."""
     pairs = zip(after.ref.arguments, before.ref.arguments, strict=True)
     names = {a.name: b.name for a, b in pairs if isinstance(a, Index) and isinstance(b, Index)}

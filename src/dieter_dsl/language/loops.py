@@ -74,7 +74,7 @@ _running: ContextVar[_Run | None] = ContextVar("running", default=None)
 
 
 @dataclass(frozen=True)
-class Term:
+class Yielded:
     """What a generator yielded, and the loops around it."""
 
     elements: tuple[Node, ...]
@@ -83,7 +83,7 @@ class Term:
     known: Known
 
 
-def trace(generator: Any, caller: str) -> list[Term]:
+def trace(generator: Any, caller: str) -> list[Yielded]:
     """One term, or several if the generator also loops over something of Python's."""
     if not isinstance(generator, GeneratorType):
         raise mistake(f"{caller} takes a generator.", f"write {caller}(term for i in Set).")
@@ -132,7 +132,7 @@ def _values(generator: Generator[Any, None, None]) -> Generator[Any, None, None]
         ) from None
 
 
-def _term(value: Any, run: _Run) -> Term:
+def _term(value: Any, run: _Run) -> Yielded:
     elements = [shallow(node_of(item)) for item in flatten(value)]
     binders = [tree.Binder(tuple(map(str, o.symbols)), o.over, at=o.at) for o in run.loops]
     for loop in run.loops:
@@ -149,7 +149,7 @@ def _term(value: Any, run: _Run) -> Term:
         binders = [tree.rename_indices(binder, names) for binder in binders]
     elements[-1], condition = split_condition(elements[-1])
     known = known_of(*flatten(value), *run.loops)
-    return Term(tuple(elements), tuple(binders), condition, known)
+    return Yielded(tuple(elements), tuple(binders), condition, known)
 
 
 def _index_names(run: _Run) -> dict[str, str]:

@@ -64,7 +64,7 @@ class Factor:
 
 
 @dataclass(frozen=True)
-class Term:
+class Occurrence:
     factor: Factor
     ref: tree.Ref
     inside: tuple[tuple[tuple[tree.Binder, ...], Node | None], ...] = ()
@@ -98,7 +98,7 @@ class Terms:
                 self._reaches[name] = self.occur_in(c.body)
         return self._reaches[name]
 
-    def of(self, node: Node, bound: Collection[str]) -> list[Term]:
+    def of(self, node: Node, bound: Collection[str]) -> list[Occurrence]:
         """`bound` has the indices that are in use round the tree, so that no sum takes one."""
         return [
             replace(term, factor=term.factor * Factor(sign))
@@ -107,17 +107,19 @@ class Terms:
             for term in self._of_product(part, bound)
         ]
 
-    def _of_product(self, node: Node, bound: Collection[str]) -> Iterator[Term]:
-        def scaled(part: Node, by: Factor) -> Iterator[Term]:
+    def _of_product(self, node: Node, bound: Collection[str]) -> Iterator[Occurrence]:
+        def scaled(part: Node, by: Factor) -> Iterator[Occurrence]:
             return (replace(term, factor=term.factor * by) for term in self.of(part, bound))
 
-        def within(part: Node, loops: tuple[tree.Binder, ...], test: Node | None) -> list[Term]:
+        def within(
+            part: Node, loops: tuple[tree.Binder, ...], test: Node | None
+        ) -> list[Occurrence]:
             inner = self.of(part, [*bound, *(name for loop in loops for name in loop.indices)])
             return [replace(term, inside=(*term.inside, (loops, test))) for term in inner]
 
         match node:
             case tree.Ref(name) if name in self.names:
-                yield Term(Factor(), node)
+                yield Occurrence(Factor(), node)
             case tree.Ref(name, arguments) if not own_uses(self.components[name]):
                 formula = self.components[name]
                 assert isinstance(formula, parts.Formula)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dis
 import functools
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -74,6 +75,8 @@ def here() -> Location:
 
 def mistake(what: str, fix: str = "") -> ModelError:
     """An error at the line of the model file that is running."""
+    # A loop's indices are only numbered until its term is whole.
+    what, fix = (re.sub(r"\b__\d+\b", "…", text) for text in (what, fix))
     return ModelError(here().fault(what, fix))
 
 

@@ -69,7 +69,7 @@ Part = Card | OfMember | str
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     title: str
     parts: Sequence[Part]
     """Empty ones are left out, and so is a section with nothing else."""
@@ -108,7 +108,7 @@ class Page:
     subtitle: str
     alerts: Sequence[str]
     tiles: Sequence[Tile]
-    sections: Sequence[Section]
+    sections: Sequence[PageSection]
 
     def charts(self) -> dict[str, Chart]:
         """By their cards' titles, with a number where two have the same."""

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from dieter_dsl.charts import PALETTE
 from dieter_dsl.language import Model
-from dieter_dsl.pages.page import Section, Tile
+from dieter_dsl.pages.page import PageSection, Tile
 from dieter_dsl.results import Result, figures
 
 MOST_TILES = 5
@@ -28,7 +28,7 @@ class Subject:
         divisor, unit = self.scale(unit, abs(value or 0))
         return Tile(title, figures.figure(None if value is None else value / divisor), unit)
 
-    def sections(self, result: Result) -> list[Section]:
+    def sections(self, result: Result) -> list[PageSection]:
         """The charts of an optimal result."""
         return []
 

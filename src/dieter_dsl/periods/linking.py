@@ -11,7 +11,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.terms import (
     Factor,
-    Term,
+    Occurrence,
     Terms,
     at_members,
     total,
@@ -22,7 +22,12 @@ from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Index, Named, Node, Ref
 from dieter_dsl.language.validation import validate
 from dieter_dsl.periods.levels import Level
-from dieter_dsl.periods.steps import Steps, window_checks, within_periods, without_lags_of_flows
+from dieter_dsl.periods.steps import (
+    StepFinder,
+    window_checks,
+    within_periods,
+    without_lags_of_flows,
+)
 from dieter_dsl.periods.structure import (
     CALENDAR,
     CALENDAR_PERIOD,
@@ -62,7 +67,7 @@ def with_periods(model: Model) -> Model:
 class _Linker:
     def __init__(self, model: Model) -> None:
         self.model, self.time = model, Time.of(model)
-        self.steps = Steps(model, self.time)
+        self.steps = StepFinder(model, self.time)
         self.added: list[parts.Component] = []
         variables = [c for c in model.all(parts.VariableDef) if c.role == "level"]
         for v in (v for v in variables if v.domain[-1:] != (self.time.steps,)):
@@ -124,7 +129,7 @@ class _Linker:
             doc=f"{c.name} at each step of the calendar.",
         )
 
-    def _terms(self, row: parts.ConstraintDef) -> list[Term]:
+    def _terms(self, row: parts.ConstraintDef) -> list[Occurrence]:
         """The levels in `left - right`, or in the middle of a range."""
         body = self.steps.written_out(row.body, row, self.finder.names)
         if isinstance(body, tree.Between):
@@ -229,7 +234,11 @@ class _Linker:
         return level.part("spread" if step in own else "mean", *store, ref(PERIOD_OF, step))
 
     def _offset(
-        self, term: Term, c: parts.Component, own: tuple[Node, ...] = (), factor: Node | None = None
+        self,
+        term: Occurrence,
+        c: parts.Component,
+        own: tuple[Node, ...] = (),
+        factor: Node | None = None,
     ) -> Node:
         """What a term gains from its level's offset."""
         level, (*store, step) = self.levels[term.ref.name], term.ref.arguments
@@ -272,7 +281,7 @@ class _Linker:
         losses = [(Factor(-1) * Factor.of(gain)).times() for gain in gains]
         return replace(row, body=replace(body, right=total([body.right, *losses])))
 
-    def _spreads(self, row: parts.ConstraintDef, terms: list[Term], sense: str) -> list[Node]:
+    def _spreads(self, row: parts.ConstraintDef, terms: list[Occurrence], sense: str) -> list[Node]:
         own = tuple(map(Index, self.steps.own(row)))
         factors = [self._harm(term.factor, 1 if sense == "<=" else -1) for term in terms]
         return [self._offset(t, row, own, f) for t, f in zip(terms, factors, strict=True) if f]
@@ -347,7 +356,7 @@ def _has_lag(node: Node) -> bool:
     return any(isinstance(member, tree.Shift) for member in tree.children(node))
 
 
-def _is_lagged(term: Term) -> bool:
+def _is_lagged(term: Occurrence) -> bool:
     return isinstance(term.ref.arguments[-1], tree.Shift)
 
 

@@ -26,7 +26,7 @@ from dieter_dsl.periods.structure import (
 )
 
 
-class Steps:
+class StepFinder:
     def __init__(self, model: Model, time: Time) -> None:
         self.model, self.time = model, time
 
@@ -79,7 +79,7 @@ def both(*conditions: Node | None) -> Node | None:
     return reduce(lambda a, b: tree.Logic("&", a, b), given) if given else None
 
 
-def within_periods(c: parts.Component, steps: Steps) -> parts.Component:
+def within_periods(c: parts.Component, steps: StepFinder) -> parts.Component:
     """Lags and windows wrap round within their period."""
     indices = steps.indices(c)
     if steps.own(c) and own_uses(c):
@@ -137,7 +137,7 @@ def _window_size(window: Node) -> Node:
     return plus(span, tree.Number(1))
 
 
-def window_checks(c: parts.Component, steps: Steps) -> Iterator[parts.CheckDef]:
+def window_checks(c: parts.Component, steps: StepFinder) -> Iterator[parts.CheckDef]:
     """A window must move with its step, and fit into a period."""
     windows = (n for n in tree.walk(c) if isinstance(n, tree.Window) and steps.places_of(n)[0])
     for number, window in enumerate(dict.fromkeys(windows), 1):
@@ -161,7 +161,7 @@ def window_checks(c: parts.Component, steps: Steps) -> Iterator[parts.CheckDef]:
         )
 
 
-def without_lags_of_flows(row: parts.ConstraintDef, steps: Steps) -> parts.ConstraintDef:
+def without_lags_of_flows(row: parts.ConstraintDef, steps: StepFinder) -> parts.ConstraintDef:
     """A row is left out where it would tie a flow to that of another period."""
     model, own = steps.model, {Index(name) for name in steps.own(row)}
     variables = {c.name: c for c in model.all(parts.VariableDef) if steps.own(c)}

@@ -12,7 +12,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.text import text_of
 from dieter_dsl.language.tree import Node
-from dieter_dsl.periods.steps import Steps
+from dieter_dsl.periods.steps import StepFinder
 from dieter_dsl.periods.structure import Time
 
 
@@ -25,7 +25,7 @@ def unweighted_sums(model: Model, case: Case) -> list[Fault]:
         time = Time.of(model)
     except ModelError:
         return []
-    steps, weight = Steps(model, time), time.weight.name
+    steps, weight = StepFinder(model, time), time.weight.name
     guarded = {check.guards for check in model.all(parts.CheckDef)}
 
     def is_weighted(node: Node) -> bool:
@@ -57,7 +57,7 @@ def unweighted_sums(model: Model, case: Case) -> list[Fault]:
 
 def uses_of_the_calendar(model: Model, time: Time) -> Iterator[Fault]:
     """A warning for each formula that asks where in the calendar a typical step lies."""
-    steps = Steps(model, time)
+    steps = StepFinder(model, time)
     fix = "nothing, if it only tells the time of day. Else give the rule as a series in the data."
 
     def uses_in(node: Node, indices: set[str]) -> Iterator[Node]:

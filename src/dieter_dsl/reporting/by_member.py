@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from dieter_dsl.pages import page
-from dieter_dsl.pages.page import Card, OfMember, Part, Section
+from dieter_dsl.pages.page import Card, OfMember, PageSection, Part
 from dieter_dsl.results import Result, figures
 from dieter_dsl.results.members import title_of
 
@@ -23,13 +23,13 @@ def without_index(result: Result) -> Result:
     return next(iter(views_of(result).values()), result)
 
 
-def merged(sections: Mapping[str, Iterable[Section]]) -> list[Section]:
+def merged(sections: Mapping[str, Iterable[PageSection]]) -> list[PageSection]:
     """Each member's sections as one list. What all of them show alike is there once."""
     by_title: dict[str, dict[str, Sequence[Part]]] = {}
     for member, own in sections.items():
         for section in own:
             by_title.setdefault(section.title, {})[member] = section.parts
-    return [Section(title, _merged(parts, len(sections))) for title, parts in by_title.items()]
+    return [PageSection(title, _merged(parts, len(sections))) for title, parts in by_title.items()]
 
 
 def _merged(parts: Mapping[str, Sequence[Part]], count: int) -> list[Part]:
@@ -43,7 +43,7 @@ def _merged(parts: Mapping[str, Sequence[Part]], count: int) -> list[Part]:
     return found
 
 
-def overview(result: Result, views: Mapping[str, Result]) -> Section:
+def overview(result: Result, views: Mapping[str, Result]) -> PageSection:
     """The members side by side, by the figures that are one number for each."""
     model, members = result.model, result.manifest["members"]
     names = [
@@ -58,4 +58,4 @@ def overview(result: Result, views: Mapping[str, Result]) -> Section:
         rows.append([figures.heading_of(result, name), *(v.scalar(name) for v in views.values())])
     title = " × ".join(figures.title_of(model, index.over) for index in model.added_indices)
     note = "The objective adds these up, each times its weight. What is shared counts in each."
-    return Section(title, [Card("", page.table(["Figure", *views], rows), note, wide=True)])
+    return PageSection(title, [Card("", page.table(["Figure", *views], rows), note, wide=True)])

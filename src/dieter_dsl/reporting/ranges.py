@@ -11,7 +11,7 @@ import polars as pl
 from dieter_dsl import charts
 from dieter_dsl.charts import Chart
 from dieter_dsl.pages import page
-from dieter_dsl.pages.page import Card, Section
+from dieter_dsl.pages.page import Card, PageSection
 from dieter_dsl.pages.subject import Subject
 from dieter_dsl.results.figures import figure
 from dieter_dsl.studies.study import LEAST, MOST, OPTIMUM, Study
@@ -22,7 +22,7 @@ _NOTE = (
 )
 
 
-def ranges_section(study: Study, subject: Subject) -> Section:
+def ranges_section(study: Study, subject: Subject) -> PageSection:
     ranges = study.ranges
     cards = [
         Card("Near the optimum", chart, _NOTE, wide=True) for chart in _charts(ranges, subject)
@@ -30,7 +30,9 @@ def ranges_section(study: Study, subject: Subject) -> Section:
     headings = ["Quantity", "Unit", "Within (%)", "Least", "At the optimum", "Most"]
     shown = ranges.with_columns(pl.col("unit").fill_null(""))
     rows = shown.select("quantity", "unit", "within", LEAST, OPTIMUM, MOST).rows()
-    return Section("Ranges", [*cards, Card("", page.table(headings, rows, labels=2), wide=True)])
+    return PageSection(
+        "Ranges", [*cards, Card("", page.table(headings, rows, labels=2), wide=True)]
+    )
 
 
 def _charts(ranges: pl.DataFrame, subject: Subject) -> Iterator[Chart]:

@@ -11,7 +11,7 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language.text import text_of
 from dieter_dsl.pages import page
 from dieter_dsl.pages.limits import limits_card
-from dieter_dsl.pages.page import Card, Page, Part, Section
+from dieter_dsl.pages.page import Card, Page, PageSection, Part
 from dieter_dsl.pages.subject import Subject
 from dieter_dsl.reporting import by_member
 from dieter_dsl.results import Result, figures
@@ -48,10 +48,10 @@ def result_page(result: Result, subject: Subject) -> Page:
     else:
         alerts.insert(0, f"The solve found no optimum ({status}), so there are no figures.")
         why = f"<pre>{escape(result.explanation)}</pre>"
-        sections = [Section("Why", [Card("", why, wide=True)])] if result.explanation else []
+        sections = [PageSection("Why", [Card("", why, wide=True)])] if result.explanation else []
     if manifest.get("verification"):
-        sections.insert(0, Section("Every step", [_verification(result)]))
-    sections += [Section("Run", _run(result)), formulation(result)]
+        sections.insert(0, PageSection("Every step", [_verification(result)]))
+    sections += [PageSection("Run", _run(result)), formulation(result)]
     model = f"Model {figures.name_of(result)}"
     facts = [model, status, f"solved {manifest['created'][:10]}"]
     return Page(manifest["case"] or model, " · ".join(facts), alerts, tiles, sections)
@@ -63,12 +63,12 @@ def _verification(result: Result) -> Card:
     return Card("How good the short run is", content, verification_note(result), wide=True)
 
 
-def _sections(result: Result, subject: Subject) -> list[Section]:
+def _sections(result: Result, subject: Subject) -> list[PageSection]:
     sections = subject.sections(result)
     limits = [block for s in sections if s.title == "Limits" for block in s.parts]
     sections = [s for s in sections if s.title != "Limits"]
-    tables = Section("Tables", _tables(result, is_charted=bool(sections)))
-    bound = Section("Limits", [*limits, limits_card(result, is_folded=any(limits))])
+    tables = PageSection("Tables", _tables(result, is_charted=bool(sections)))
+    bound = PageSection("Limits", [*limits, limits_card(result, is_folded=any(limits))])
     return [*sections, bound, tables] if sections else [tables, bound]
 
 
@@ -142,7 +142,7 @@ def _run(result: Result) -> list[Card]:
     return cards
 
 
-def formulation(result: Result) -> Section:
+def formulation(result: Result) -> PageSection:
     model = result.model
     blocks: list[Part] = []
     if model.base and model.variants:
@@ -150,4 +150,4 @@ def formulation(result: Result) -> Section:
         blocks.append(Card("What the variants change", changes, wide=True))
     whole = typeset.document(model, "html", fragment=True)
     blocks.append(page.folded("The formulation that was solved", whole))
-    return Section("Formulation", blocks)
+    return PageSection("Formulation", blocks)

@@ -10,7 +10,7 @@ import numpy as np
 from dieter_dsl import charts
 from dieter_dsl.charts import PALETTE, Chart
 from dieter_dsl.language import components as parts
-from dieter_dsl.pages.page import Card, Part, Section
+from dieter_dsl.pages.page import Card, PageSection, Part
 from dieter_dsl.pages.subject import Subject
 from dieter_dsl.reporting import by_member
 from dieter_dsl.results import Result, figures, plots
@@ -21,7 +21,7 @@ Values = Mapping[str, float | None]
 
 
 @dataclass(frozen=True)
-class Run:
+class LabelledRun:
     label: str
     """Unique among the runs."""
     result: Result | None
@@ -36,7 +36,11 @@ class Run:
 
 class RunCharts:
     def __init__(
-        self, runs: Sequence[Run], subject: Subject, label_title: str = "", place_title: str = ""
+        self,
+        runs: Sequence[LabelledRun],
+        subject: Subject,
+        label_title: str = "",
+        place_title: str = "",
     ) -> None:
         self.runs, self.subject = runs, subject
         self.label_title, self.place_title = label_title, place_title
@@ -44,12 +48,12 @@ class RunCharts:
         self.is_wide = len(runs) > MOST_BARS_IN_HALF_A_PAGE
         self.has_lines = all(run.place is not None for run in runs)
 
-    def sections(self) -> list[Section]:
+    def sections(self) -> list[PageSection]:
         if not self.solved:
             return []
-        return [Section("Objective", list(self.objective())), *self.figures_by_member()]
+        return [PageSection("Objective", list(self.objective())), *self.figures_by_member()]
 
-    def figures_by_member(self) -> list[Section]:
+    def figures_by_member(self) -> list[PageSection]:
         """Under an added index, a run without it stands beside each member of the others."""
         views = [by_member.views_of(run.result) if run.result else {} for run in self.runs]
         sections = {}
@@ -60,13 +64,13 @@ class RunCharts:
             sections[member] = seen.figures()
         return by_member.merged(sections) if sections else self.figures()
 
-    def figures(self) -> list[Section]:
+    def figures(self) -> list[PageSection]:
         holders = {n: r for r in self.solved[::-1] for n in self.subject.charted(r.model)}
         cards = {name: self.component(name, result) for name, result in holders.items()}
         indexed = [name for name, result in holders.items() if result.model.dimensions(name)]
         return [
-            Section("Figures", [cards[name] for name in indexed]),
-            Section("Totals", [card for name, card in cards.items() if name not in indexed]),
+            PageSection("Figures", [cards[name] for name in indexed]),
+            PageSection("Totals", [card for name, card in cards.items() if name not in indexed]),
         ]
 
     def objective(self) -> Iterator[Card]:
@@ -183,7 +187,7 @@ class RunCharts:
         )
 
 
-def _parts_of(run: Run) -> Values:
+def _parts_of(run: LabelledRun) -> Values:
     if run.result is None:
         return {}
     titles = figures.part_titles(run.result)

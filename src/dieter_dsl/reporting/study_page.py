@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from dieter_dsl.pages import page
-from dieter_dsl.pages.page import Card, Page, Part, Section, Tile
+from dieter_dsl.pages.page import Card, Page, PageSection, Part, Tile
 from dieter_dsl.pages.subject import Subject
 from dieter_dsl.reporting.ranges import ranges_section
 from dieter_dsl.reporting.result_page import formulation
-from dieter_dsl.reporting.runs import Run, RunCharts
+from dieter_dsl.reporting.runs import LabelledRun, RunCharts
 from dieter_dsl.reporting.subjects import subject_of
 from dieter_dsl.results import figures
 from dieter_dsl.results.plans import as_plan
@@ -38,7 +38,7 @@ def study_page(folder: Path) -> Page:
         best, is_optimal = solution_of(study, number), row["status"] == "optimal"
         ending = "not proven" if best else row["status"].replace("_", " ")
         runs.append(
-            Run(
+            LabelledRun(
                 label if is_optimal else f"{label} ({ending})",
                 as_plan(best) if best else None,
                 place=float(row[across]) if across else None,
@@ -60,7 +60,7 @@ def study_page(folder: Path) -> Page:
     sections = RunCharts(runs, subject, axis, across).sections()
     if kind == NEAR_OPTIMAL:
         sections.insert(0, ranges_section(study, subject))
-    sections.append(Section("Runs", [_summary(keys, rows), _warnings(runs)]))
+    sections.append(PageSection("Runs", [_summary(keys, rows), _warnings(runs)]))
     if len({result.manifest["model_hash"] for result in solved}) == 1:
         sections.append(formulation(solved[0]))
     models = dict.fromkeys(f"model {figures.name_of(result)}" for result in solved)
@@ -71,7 +71,7 @@ def study_page(folder: Path) -> Page:
     return Page(folder.resolve().name, subtitle, alerts, tiles, sections)
 
 
-def _extremes(runs: Sequence[Run], subject: Subject, is_pathway: bool) -> list[Tile]:
+def _extremes(runs: Sequence[LabelledRun], subject: Subject, is_pathway: bool) -> list[Tile]:
     """A pathway's first and last year; or the ends of a sweep's range."""
     solved = [(run, run.result) for run in runs if run.result]
     titles = "Full cost in {}", "Full cost in {}"
@@ -129,7 +129,7 @@ def _summary(keys: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Card:
     return Card("", page.table(columns, cells, len(columns) - len(numbers)), wide=True)
 
 
-def _warnings(runs: Sequence[Run]) -> Part:
+def _warnings(runs: Sequence[LabelledRun]) -> Part:
     warned: dict[str, list[str]] = {}
     for run in runs:
         for warning in run.result.warnings if run.result else ():

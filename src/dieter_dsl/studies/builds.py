@@ -15,7 +15,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import CarryDef, Component, VariableDef
 from dieter_dsl.language.text import text_of
 from dieter_dsl.results import Result
-from dieter_dsl.studies.cells import Cells, positions
+from dieter_dsl.studies.cells import DomainTuples, positions
 
 Labels = tuple[tuple[str, str], ...]
 
@@ -72,7 +72,7 @@ def check_terms(model: Model, case: Case) -> list[Build]:
     """All that a year could build, as builds of nothing; or an error if the data lacks a term."""
     possible, faults = [], []
     for carry in model.all(CarryDef):
-        cells = Cells(model, case, carry)
+        cells = DomainTuples(model, case, carry)
         for node in filter(None, (carry.body, carry.into, carry.cost)):
             cells.numbers(node)
         lifetimes = cells.numbers(carry.lifetime)
@@ -87,7 +87,7 @@ def check_terms(model: Model, case: Case) -> list[Build]:
 def columns_of(model: Model, case: Case, program: Program, carry: CarryDef, codes: Array) -> Array:
     """The program's column of the carried variable at each row of codes, or -1."""
     variable = model.components[name_in(carry.body)]
-    found = positions(Cells(model, case, variable).codes, codes)
+    found = positions(DomainTuples(model, case, variable).codes, codes)
     return np.where(found < 0, -1, program.variables[variable.name].start + found)
 
 
@@ -95,7 +95,7 @@ def possible_builds(
     year: int, model: Model, case: Case, program: Program, carry: CarryDef
 ) -> list[tuple[Build, int]]:
     """A build of nothing for each tuple of a carry, with its column in the program."""
-    cells = Cells(model, case, carry)
+    cells = DomainTuples(model, case, carry)
     columns = columns_of(model, case, program, carry, cells.codes)
     costs = cells.numbers(carry.cost) if carry.cost else program.cost[columns]
     terms = (
@@ -146,7 +146,7 @@ def full_cost(objective: float, standing: Sequence[Build]) -> float:
 def without_place(model: Model, case: Case, builds: Sequence[Build]) -> list[Build]:
     """The builds that a case has no row for."""
     known = {
-        carry.name: set(Cells(model, case, model.components[name_in(carry.into)]).members())
+        carry.name: set(DomainTuples(model, case, model.components[name_in(carry.into)]).members())
         for carry in model.all(CarryDef)
     }
     return [build for build in builds if build.members not in known.get(build.carry.name, ())]
@@ -154,9 +154,9 @@ def without_place(model: Model, case: Case, builds: Sequence[Build]) -> list[Bui
 
 def inherited(
     model: Model, case: Case, carry: CarryDef, builds: Sequence[Build]
-) -> tuple[Cells, Array]:
+) -> tuple[DomainTuples, Array]:
     """The cells of the parameter that a carry feeds, and what the builds add to each."""
-    cells = Cells(model, case, model.components[name_in(carry.into)])
+    cells = DomainTuples(model, case, model.components[name_in(carry.into)])
     rows = {members: row for row, members in enumerate(cells.members())}
     amounts = np.zeros(len(rows))
     for build in builds:

@@ -18,7 +18,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import Component, InputDef
 
 
-class Cells:
+class DomainTuples:
     """The tuples of a component's domain, in order, as the rows of `codes`.
 
     Of very many, those at which `body` must be 0 are left out.

@@ -13,12 +13,12 @@ from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import Fault, suggest
 from dieter_dsl.language import Model, tree
 from dieter_dsl.language.components import InputDef
-from dieter_dsl.studies.cells import Cells
+from dieter_dsl.studies.cells import DomainTuples
 from dieter_dsl.studies.choosing import Mistyped, column_of
 
 
 @dataclass(frozen=True)
-class Change:
+class DataChange:
     place: str
     parameter: str
     where: Mapping[str, tuple[str, ...]]
@@ -29,7 +29,7 @@ class Change:
     def apply(self, model: Model, case: Case) -> Case:
         parameter = self._parameter(model)
         itself = tree.Ref(parameter.name, tuple(map(tree.Index, parameter.indices)))
-        cells = Cells(model, case, parameter, itself if self.scales else None)
+        cells = DomainTuples(model, case, parameter, itself if self.scales else None)
         chosen = np.ones(len(cells.codes), bool)
         for heading, labels in self.where.items():
             chosen &= column_of(cells, heading, self.place).holding(labels, self.place)

@@ -14,7 +14,7 @@ from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import DataError, Fault, suggest
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import Dimension, InputDef
-from dieter_dsl.studies.cells import Cells
+from dieter_dsl.studies.cells import DomainTuples
 
 
 class Mistyped(DataError):
@@ -42,14 +42,14 @@ class Column:
         return np.isin(self.codes, [code for code, label in self.labels.items() if label in wanted])
 
 
-def index_column(cells: Cells, number: int) -> Column:
+def index_column(cells: DomainTuples, number: int) -> Column:
     component = cells.component
     dimension = cells.model.dimensions(component.name)[number]
     member = tree.Index(component.indices[number])
     return Column(dimension.key, member, cells.codes[:, number], _labels(cells, dimension))
 
 
-def column_of(cells: Cells, heading: str, place: str) -> Column:
+def column_of(cells: DomainTuples, heading: str, place: str) -> Column:
     """By an index's heading, or by a parameter whose values are labels."""
     model, component = cells.model, cells.component
     own = model.dimensions(component.name)
@@ -72,11 +72,11 @@ def column_of(cells: Cells, heading: str, place: str) -> Column:
     kind = model.signatures[grouping.name].kind
     assert isinstance(kind, Dimension)
     member = tree.Ref(grouping.name, tuple(tree.Index(component.indices[p]) for p in places))
-    codes = Cells(model, cells.case, grouping).at(cells.codes[:, places])
+    codes = DomainTuples(model, cells.case, grouping).at(cells.codes[:, places])
     return Column(name, member, codes, _labels(cells, kind))
 
 
-def _labels(cells: Cells, dimension: Dimension) -> dict[int, str]:
+def _labels(cells: DomainTuples, dimension: Dimension) -> dict[int, str]:
     members = cells.case.members
     every = members.labels.to_list()
     return {code: every[code] for name in sorted(dimension.sets) for code in members.ranges[name]}

@@ -21,7 +21,7 @@ from dieter_dsl.language import components as parts
 from dieter_dsl.language.model import vary
 from dieter_dsl.results import Result
 from dieter_dsl.studies.builds import NEGLIGIBLE, Labels, name_in
-from dieter_dsl.studies.cells import Cells, positions
+from dieter_dsl.studies.cells import DomainTuples, positions
 
 Key = tuple[str, Labels]
 """A variable's name, and one tuple of its domain."""
@@ -61,7 +61,7 @@ class Closures:
     def limited(self, model: Model, case: Case, existing: Mapping[Key, Existing]) -> Case:
         """The case with a limit on all that has closed, if the model is from `staying_closed`."""
         for variable in (v for v in _partly_carried(model) if _open(v) in model):
-            cells = Cells(model, case, model.components[_open(variable)])
+            cells = DomainTuples(model, case, model.components[_open(variable)])
             limits = np.array(
                 [self._allowed((variable.name, labels), existing) for labels in cells.members()]
             )
@@ -103,8 +103,8 @@ def existing_in(model: Model, case: Case, program: Program) -> dict[Key, Existin
     found, limits = {}, _upper_limits(program)
     costs = -program.cost if program.maximize else program.cost
     for variable, carry in _partly_carried(model).items():
-        cells, start = Cells(model, case, variable), program.variables[variable.name].start
-        is_carried = positions(Cells(model, case, carry).codes, cells.codes) >= 0
+        cells, start = DomainTuples(model, case, variable), program.variables[variable.name].start
+        is_carried = positions(DomainTuples(model, case, carry).codes, cells.codes) >= 0
         for row, labels in enumerate(cells.members()):
             if not is_carried[row]:
                 column = start + row

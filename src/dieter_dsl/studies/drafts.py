@@ -16,7 +16,7 @@ from dieter_dsl.data.settings import parameter_set_by, setting_named
 from dieter_dsl.data.table import same_name
 from dieter_dsl.errors import Fault, suggest
 from dieter_dsl.language import Model, load_model
-from dieter_dsl.studies.changes import Change
+from dieter_dsl.studies.changes import DataChange
 from dieter_dsl.studies.choosing import Mistyped
 from dieter_dsl.studies.scenarios import Scenario, as_typed
 from dieter_dsl.workflow.options import RunOptions
@@ -29,7 +29,7 @@ class Draft:
 
     model: Model
     case: Case
-    changes: tuple[Change, ...]
+    changes: tuple[DataChange, ...]
     options: RunOptions
 
     def prepared(self) -> tuple[Model, Case]:

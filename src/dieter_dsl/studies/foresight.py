@@ -28,7 +28,7 @@ from dieter_dsl.results.provenance import distance_to_optimum
 from dieter_dsl.solvers.solution import MIP_GAP, Solution
 from dieter_dsl.studies import builds as carried
 from dieter_dsl.studies.builds import Build, name_in
-from dieter_dsl.studies.cells import Cells
+from dieter_dsl.studies.cells import DomainTuples
 from dieter_dsl.studies.closures import Closures, Existing, Key, existing_in
 from dieter_dsl.studies.directory import Directory, Run, fingerprint
 from dieter_dsl.studies.inheriting import bound_name, inherited_name, inheriting, roundings
@@ -116,7 +116,7 @@ class Foresight:
         self, year: int, carry: CarryDef, sources: Mapping[tuple[str, carried.Labels], list[Column]]
     ) -> Iterator[Link]:
         own, into = self.years[year], name_in(carry.into)
-        program, cells = own.program, Cells(own.model, own.case, own.model.components[into])
+        program, cells = own.program, DomainTuples(own.model, own.case, own.model.components[into])
         start = program.variables[inherited_name(into)].start
         for column, members in enumerate(cells.members(), start):
             built = sources.get((carry.name, members), [])

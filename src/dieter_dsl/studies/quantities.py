@@ -16,7 +16,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.units import units_of, units_on_subsets
 from dieter_dsl.results import Result
-from dieter_dsl.studies.cells import Cells
+from dieter_dsl.studies.cells import DomainTuples
 from dieter_dsl.studies.choosing import Column, Mistyped, column_of, index_column
 
 ANY = "*"
@@ -52,7 +52,7 @@ def totals_of(
     if name not in known:
         what = f"the model has no variable, expression or report {name!r}."
         raise Mistyped(Fault(place, what, suggest(name, known)))
-    cells, dimensions = Cells(model, case, known[name]), model.dimensions(name)
+    cells, dimensions = DomainTuples(model, case, known[name]), model.dimensions(name)
     if labels and len(labels) != len(dimensions):
         usage = indexed_name(name, [dimension.key for dimension in dimensions])
         what = f"{name} takes {len(dimensions)} label(s), not {len(labels)}."
@@ -77,14 +77,14 @@ def totals_of(
         yield _total(cells, [*others, *own], place)
 
 
-def _chosen(cells: Cells, choices: Sequence[Choice], place: str) -> Array:
+def _chosen(cells: DomainTuples, choices: Sequence[Choice], place: str) -> Array:
     chosen = np.ones(len(cells.codes), bool)
     for column, labels in choices:
         chosen &= column.holding(labels, place)
     return chosen
 
 
-def _total(cells: Cells, choices: Sequence[Choice], place: str) -> Total:
+def _total(cells: DomainTuples, choices: Sequence[Choice], place: str) -> Total:
     component, chosen = cells.component, _chosen(cells, choices, place)
     indices = tuple(map(tree.Index, component.indices))
     formula: tree.Node = tree.Ref(component.name, indices)
@@ -126,7 +126,7 @@ def _joined(operator: str, tests: Sequence[tree.Node]) -> tree.Node:
     return reduce(lambda a, b: tree.Logic(operator, a, b), tests)
 
 
-def _unit(cells: Cells, chosen: Array, place: str) -> str | None:
+def _unit(cells: DomainTuples, chosen: Array, place: str) -> str | None:
     """A component may have another unit on a subset, and two units do not add up."""
     model, name = cells.model, cells.component.name
     units = np.full(len(chosen), units_of(model)[name], object)

@@ -17,7 +17,7 @@ from dieter_dsl.errors import DataError, Fault, suggest
 from dieter_dsl.language.components import Drop
 from dieter_dsl.language.handles import Declared
 from dieter_dsl.language.loading import shipped_variants
-from dieter_dsl.studies.changes import Change
+from dieter_dsl.studies.changes import DataChange
 
 NAME = "scenario"
 Scenarios = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | None
@@ -33,7 +33,7 @@ class Scenario:
     """Each value, with where it was written."""
     variants: tuple[Any, ...] = ()
     tables: Mapping[str, Any] = field(default_factory=dict)
-    changes: tuple[Change, ...] = ()
+    changes: tuple[DataChange, ...] = ()
 
 
 def as_typed(value: Any) -> str:
@@ -140,7 +140,7 @@ def _scenario(entry: Any, file: str, number: int, folder: Path) -> Scenario:
     )
 
 
-def _change(entry: Any, place: str) -> Change:
+def _change(entry: Any, place: str) -> DataChange:
     _section(entry, place, ("parameter", "where", "scale", "value"))
     if not isinstance(entry.get("parameter"), str):
         _refuse(place, "it does not name one parameter.", 'add parameter = "...".')
@@ -152,4 +152,4 @@ def _change(entry: Any, place: str) -> Change:
         _refuse(place, f"{number!r} is not a usable number.", "write it like 0.8, without quotes.")
     where = _section(entry.get("where", {}), f"{place}, where")
     labels = {key: tuple(map(as_typed, listed(values))) for key, values in where.items()}
-    return Change(place, entry["parameter"], labels, float(number), scales)
+    return DataChange(place, entry["parameter"], labels, float(number), scales)

@@ -110,7 +110,7 @@ def _glyph(token: str, tight: bool) -> float:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Alignment:
     """Rows that align between their two cells, and the ∀ clause beside or below the last."""
 
     rows: tuple[tuple[str, str], ...]
@@ -119,7 +119,7 @@ class Layout:
     too_wide: bool = False
 
 
-def lay_out(body: str, quantifier: str, line_width: float) -> Layout:
+def lay_out(body: str, quantifier: str, line_width: float) -> Alignment:
     """If nothing else makes it fit, cases are broken, and brackets round them stop growing."""
     layout = _lay_out(_with_cases(body), quantifier, line_width)
     if not layout.too_wide or CASES not in body:
@@ -137,7 +137,7 @@ def _fixed_bracket(growing: re.Match[str]) -> str:
     return r"\Biggl" if growing[0].startswith(HOLD) else r"\Biggr"
 
 
-def _lay_out(body: str, quantifier: str, line_width: float) -> Layout:
+def _lay_out(body: str, quantifier: str, line_width: float) -> Alignment:
     pieces = _pieces(body)
     cut = next((place for place, (rank, _) in enumerate(pieces) if rank == 0), len(pieces))
     left = "".join(text for _, text in pieces[:cut])
@@ -153,9 +153,9 @@ def _lay_out(body: str, quantifier: str, line_width: float) -> Layout:
     if rows[0][1].startswith("-"):  # after an alignment point it would be spaced as a subtraction
         rows[0] = ("", "{-}" + rows[0][1][1:])
     if not quantifier or (not too_wide and ends[-1] + _GAP + width(quantifier) <= line_width):
-        return Layout(tuple(rows), flat(quantifier), too_wide=too_wide)
+        return Alignment(tuple(rows), flat(quantifier), too_wide=too_wide)
     below = [line.removeprefix(r"\quad ") for line in _lines(_pieces(quantifier), line_width)]
-    return Layout(tuple(rows), below=tuple(below), too_wide=too_wide)
+    return Alignment(tuple(rows), below=tuple(below), too_wide=too_wide)
 
 
 def _pieces(tex: str) -> list[tuple[int, str]]:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dieter_dsl.compiler.evaluation import Evaluator
-from dieter_dsl.compiler.faults import Reading
+from dieter_dsl.compiler.faults import ValueRead
 from dieter_dsl.compiler.grid import Grid, single
 from dieter_dsl.compiler.lookups import arguments, enter
 from dieter_dsl.compiler.sets import expand
@@ -33,7 +33,7 @@ _DEFAULT_DISCOUNT = 1e-6  # what nobody typed is seldom the mistake
 class Suspect:
     """An input value, and the number of like ones that are not listed."""
 
-    reading: Reading
+    reading: ValueRead
     slope: float
     """Positive if a larger value would help."""
     score: float

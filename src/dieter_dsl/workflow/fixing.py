@@ -111,8 +111,8 @@ def _limit(owner: parts.Component, row: Node) -> parts.CheckDef:
 
     def at_most(small: Node, large: Node) -> Node:
         excess, share = tree.Arithmetic("-", small, large), tree.Number(10 * NOISE)
-        rooms = share, tree.Arithmetic("*", share, tree.Call("abs", (small,)))
-        return tree.Logic("|", *(tree.Comparison("<=", excess, room) for room in rooms))
+        margins = share, tree.Arithmetic("*", share, tree.Call("abs", (small,)))
+        return tree.Logic("|", *(tree.Comparison("<=", excess, margin) for margin in margins))
 
     sides = tree.children(row)
     sense = getattr(row, "operator", "<=")
@@ -219,12 +219,12 @@ def _values_for(c: parts.Component, result: Result, place: str, evaluator: Evalu
     return Values(keys, np.array([known[key] for key in wanted], float))
 
 
-def with_room_for_noise(program: Program, model: Model) -> Program:
+def with_margin_for_noise(program: Program, model: Model) -> Program:
     """The program in which each capacity may differ from its held value by a solver's noise."""
     lower, upper = program.column_lower.copy(), program.column_upper.copy()
     for v in capacities_of(model):
         span = program.variables[v.name].span
-        room = NOISE * (1 + np.abs(upper[span]))
-        lower[span] -= np.where(lower[span] >= 0, np.minimum(room, lower[span]), room)
-        upper[span] += room
+        margin = NOISE * (1 + np.abs(upper[span]))
+        lower[span] -= np.where(lower[span] >= 0, np.minimum(margin, lower[span]), margin)
+        upper[span] += margin
     return replace(program, column_lower=lower, column_upper=upper)

@@ -24,7 +24,7 @@ from dieter_dsl.results import Result
 from dieter_dsl.results.manifest import result_of
 from dieter_dsl.results.result import Name
 from dieter_dsl.solvers.base import is_duration
-from dieter_dsl.workflow.fixing import NOISE, with_room_for_noise
+from dieter_dsl.workflow.fixing import NOISE, with_margin_for_noise
 from dieter_dsl.workflow.options import EXPLAIN_SECONDS, Progress, RunOptions
 from dieter_dsl.workflow.preparing import prepare
 
@@ -153,7 +153,7 @@ class Problem:
         compiled = self.model, self._case, self._program
         solution, explanation = self._solver.solve(time_limit, progress), None
         if "fix" in self._case.shaping and solution.status in ("infeasible", "error"):
-            solution = self._solve_with_room(time_limit, progress) or solution
+            solution = self._solve_with_margin(time_limit, progress) or solution
         if explain_time and solution.status in ("infeasible", "unbounded"):
             from dieter_dsl.workflow.explanation import explain
 
@@ -161,11 +161,11 @@ class Problem:
         options, seconds = self._options.options, self.build_seconds
         return result_of(*compiled, solution, options, seconds, self.warnings, explanation)
 
-    def _solve_with_room(
+    def _solve_with_margin(
         self, limit: float | None, say: Progress | None
     ) -> solvers.Solution | None:
         """Held capacities come from a solver, and so may be too small by its noise."""
-        eased = with_room_for_noise(self._program, self.model)
+        eased = with_margin_for_noise(self._program, self.model)
         found = solvers.load(eased, self._options.solver, self._options.options).solve(limit, say)
         note = f"The held capacities serve only if they may move by {NOISE:g} of their size."
         return replace(found, notes=(*found.notes, note)) if found.status == "optimal" else None

@@ -30,7 +30,7 @@ _DSYRK = ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * 10)(
 )
 
 
-class Factor(NamedTuple):
+class Factorisation(NamedTuple):
     """The first nine fields are the plan's."""
 
     widest: int
@@ -72,7 +72,7 @@ class _Desk(NamedTuple):
     blas_reals: Floats
 
 
-def factor_part(factor: Factor, part: tuple[int, int], border: Floats) -> None:
+def factor_part(factor: Factorisation, part: tuple[int, int], border: Floats) -> None:
     """Factor some fronts. Their updates of the border skip the tree, and go into `border`."""
     desk = _Desk(
         front=np.empty(factor.widest**2),
@@ -86,7 +86,7 @@ def factor_part(factor: Factor, part: tuple[int, int], border: Floats) -> None:
 
 @kernel
 def _factor(
-    factor: Factor, first: int, last: int, border: Floats, desk: _Desk, dsyrk: Blas
+    factor: Factorisation, first: int, last: int, border: Floats, desk: _Desk, dsyrk: Blas
 ) -> None:
     for f in range(first, last):
         node, pivots = factor.node_starts[f], factor.node_starts[f + 1] - factor.node_starts[f]
@@ -110,7 +110,7 @@ def _factor(
 
 
 @kernel
-def _gather(factor: Factor, f: int, desk: _Desk, width: int) -> None:
+def _gather(factor: Factorisation, f: int, desk: _Desk, width: int) -> None:
     """Add up a front's columns, couplings and children's updates."""
     front, place, places = desk.front, desk.place, desk.places
     if width < BLOCK:  # one long loop is quicker than many short ones
@@ -146,7 +146,7 @@ def _gather(factor: Factor, f: int, desk: _Desk, width: int) -> None:
 
 
 @kernel
-def _eliminate(factor: Factor, f: int, desk: _Desk, width: int, dsyrk: Blas) -> None:
+def _eliminate(factor: Factorisation, f: int, desk: _Desk, width: int, dsyrk: Blas) -> None:
     """Store a front's panel, and leave its update. A pivot lost to rounding gets a row of zeros."""
     front, panels, diagonal = desk.front, factor.panels, factor.diagonal
     node, pivots = factor.node_starts[f], factor.node_starts[f + 1] - factor.node_starts[f]
@@ -179,7 +179,7 @@ def _eliminate(factor: Factor, f: int, desk: _Desk, width: int, dsyrk: Blas) -> 
 
 @kernel
 def forward(
-    factor: Factor, f: Floats, vector: Floats, first: int, last: int, top: int, offset: int
+    factor: Factorisation, f: Floats, vector: Floats, first: int, last: int, top: int, offset: int
 ) -> None:
     """Add `θaf` for these fronts' columns to `vector`, and solve with their part of `UᵀS`.
 
@@ -216,7 +216,9 @@ def forward(
 
 
 @kernel
-def backward(factor: Factor, f: Floats, vector: Floats, x: Floats, first: int, last: int) -> None:
+def backward(
+    factor: Factorisation, f: Floats, vector: Floats, x: Floats, first: int, last: int
+) -> None:
     """Solve with these fronts' part of U, and give their columns the values `θ(aᵀy - f)`."""
     neighbours, nodes, panels = factor.neighbours, factor.entry_nodes, factor.panels
     local = np.empty(factor.widest)

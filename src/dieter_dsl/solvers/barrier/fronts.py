@@ -15,7 +15,7 @@ FRONT_COST = 100
 ENTRY_COST = 10
 
 
-class Plan:
+class FrontPlan:
     """Fronts in the order of their elimination, and nodes renumbered to match.
 
     The tree is cut into *stages*, from the leaves up, and each stage into parts that do not depend

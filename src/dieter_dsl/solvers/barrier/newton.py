@@ -42,7 +42,7 @@ class Newton:
         couplings = sparse.csr_array((long.data, ends), (size, size))
         self._border_couplings = couplings[inner:, inner:].toarray()
         self._borders = np.empty((PARTS, size - inner, size - inner))
-        self._factor = cholesky.Factor(
+        self._factor = cholesky.Factorisation(
             plan.widest,
             plan.node_starts,
             plan.neighbour_starts,

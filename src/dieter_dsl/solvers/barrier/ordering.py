@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from dieter_dsl.solvers.barrier.fronts import Plan
+from dieter_dsl.solvers.barrier.fronts import FrontPlan
 from dieter_dsl.solvers.barrier.kernels import Index
 from dieter_dsl.solvers.barrier.minimum_degree import TooMuchFill, minimum_degree
 from dieter_dsl.solvers.barrier.standard import StandardProgram
@@ -28,7 +28,7 @@ class Ordering:
     itself, coupled to each of its rows. The nodes with most neighbours form the border.
     """
 
-    plan: Plan
+    plan: FrontPlan
     row_nodes: Index
     column_nodes: Index
     """A long column's own node, and a short one's first."""
@@ -87,7 +87,7 @@ class Ordering:
         nodes = _inverse(np.append(np.delete(np.arange(size), dense), dense))
         marks = np.ones(len(members), bool)
         cliques = sparse.csc_array((marks, nodes[members], starts), (size, len(starts) - 1))
-        self.plan = Plan(minimum_degree(cliques, size - len(dense), most_entries, self._watch))
+        self.plan = FrontPlan(minimum_degree(cliques, size - len(dense), most_entries, self._watch))
         if self.plan.panel_starts[-1] + self.plan.update_starts[-1] > most_entries:
             raise TooMuchFill
         return self.plan.node[nodes]

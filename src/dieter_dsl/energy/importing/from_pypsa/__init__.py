@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from dieter_dsl.energy.importing.converted import Converted
-from dieter_dsl.energy.importing.from_pypsa.draft import Draft
+from dieter_dsl.energy.importing.from_pypsa.draft import CaseDraft
 from dieter_dsl.energy.importing.from_pypsa.generators import add_generators
 from dieter_dsl.energy.importing.from_pypsa.grid import add_buses, add_lines
 from dieter_dsl.energy.importing.from_pypsa.limits import add_limits, counts_in_grid_limit
@@ -22,7 +22,7 @@ def convert(path: Path) -> Converted:
         for store in stores_behind_links(network)
         if not any(counts_in_grid_limit(network, link) for link in store.links)
     ]
-    draft = Draft(network, behind_links)
+    draft = CaseDraft(network, behind_links)
     add_buses(draft)
     add_generators(draft)
     add_stores(draft)

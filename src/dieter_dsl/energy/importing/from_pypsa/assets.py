@@ -56,17 +56,17 @@ def equals(series: Series, number: float) -> bool:
     return bool(np.all(series == number))
 
 
-class Size(NamedTuple):
+class Capacity(NamedTuple):
     """A capacity. A fixed one has no cost, and is both its least and its most."""
 
     cost: float | None
     least: float
     most: float
 
-    def times(self, factor: float) -> Size:
+    def times(self, factor: float) -> Capacity:
         """In another unit."""
         cost = None if self.cost is None else self.cost / factor
-        return Size(cost, self.least * factor, self.most * factor)
+        return Capacity(cost, self.least * factor, self.most * factor)
 
     def cells(self, cost: str, earlier: str, least: str, most: str) -> dict[str, float]:
         """Under the given headings. All of an extendable capacity is paid for, as in PyPSA."""
@@ -80,7 +80,7 @@ class Size(NamedTuple):
         return cells
 
 
-UNLIMITED = Size(0, 0, math.inf)
+UNLIMITED = Capacity(0, 0, math.inf)
 
 
 @dataclass(eq=False)
@@ -155,17 +155,17 @@ class Asset:
                 limits[attribute] = limit
         return limits
 
-    def size(self, nominal: str) -> Size:
+    def size(self, nominal: str) -> Capacity:
         """From `p_nom` or the like, and the attributes that go with it."""
         if not self.flag(f"{nominal}_extendable"):
             self.ignore(f"{nominal}_min", f"{nominal}_max", f"{nominal}_mod")
             size = self.number(nominal, least=0)
-            return Size(None, size, size) if size < math.inf else UNLIMITED
+            return Capacity(None, size, size) if size < math.inf else UNLIMITED
         self.ignore(nominal)
         least, most = self.number(f"{nominal}_min", least=0), self.number(f"{nominal}_max", least=0)
         if not math.isnan(chosen := self.number(f"{nominal}_set", least=0, gaps=True)):
             least, most = max(least, chosen), min(most, chosen)
-        return Size(self.number("yearly_cost"), least, most)
+        return Capacity(self.number("yearly_cost"), least, most)
 
 
 @dataclass

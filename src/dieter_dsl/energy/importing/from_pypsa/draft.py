@@ -53,7 +53,7 @@ _HEADINGS = ("Hour", "Hours", "Time", "Timestamp", "DateTime", "Date", "Weather"
 _HEADINGS_OF_LOAD = (*_HEADINGS, "Node", "Nodes", "DemandZone", "Load", "Value")
 
 
-class Draft:
+class CaseDraft:
     def __init__(self, network: Network, linked_stores: Sequence[LinkedStore]) -> None:
         self.network, self.linked_stores = network, linked_stores
         self.rows: dict[str, list[dict[str, Any]]] = defaultdict(list)

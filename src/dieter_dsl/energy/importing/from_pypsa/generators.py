@@ -6,15 +6,15 @@ import re
 
 import numpy as np
 
-from dieter_dsl.energy.importing.from_pypsa.assets import Asset, Series, Size, equals, varies
-from dieter_dsl.energy.importing.from_pypsa.draft import Draft, Labels
+from dieter_dsl.energy.importing.from_pypsa.assets import Asset, Capacity, Series, equals, varies
+from dieter_dsl.energy.importing.from_pypsa.draft import CaseDraft, Labels
 
 _WEATHER_DRIVEN = re.compile(r"wind|solar|\bpv\b|\bror\b|river|wave|tidal", re.IGNORECASE)
 _RENEWABLE = re.compile(rf"{_WEATHER_DRIVEN.pattern}|hydro(?!gen)|bio|geotherm", re.IGNORECASE)
 _RAMPS = {"ramp_limit_up": "MaxRampUpPerHour", "ramp_limit_down": "MaxRampDownPerHour"}
 
 
-def add_generators(draft: Draft) -> None:
+def add_generators(draft: CaseDraft) -> None:
     carriers = draft.network.assets["Carrier"]
     carbon = {c.name: float(np.nan_to_num(c.number("co2_emissions", gaps=True))) for c in carriers}
     for generator in draft.network.assets["Generator"]:
@@ -33,7 +33,7 @@ def scale_of(generator: Asset) -> float:
     return 1
 
 
-def _add_generator(draft: Draft, generator: Asset, carbon: float) -> None:
+def _add_generator(draft: CaseDraft, generator: Asset, carbon: float) -> None:
     plant, scale = draft.plant(generator, "technologies"), scale_of(generator)
     size = generator.size("p_nom").times(scale)
     least, most = generator.series("p_min_pu", least=0), generator.series("p_max_pu", least=0)
@@ -64,7 +64,9 @@ def _add_generator(draft: Draft, generator: Asset, carbon: float) -> None:
     draft.add_row("technologies", generator, row)
 
 
-def constant_cost(draft: Draft, labels: Labels, cost: Series, table: str = "hourly_cost") -> float:
+def constant_cost(
+    draft: CaseDraft, labels: Labels, cost: Series, table: str = "hourly_cost"
+) -> float:
     """The cost if it is constant. If not, it goes into the table, and this is 0."""
     if varies(cost):
         draft.add_series(table, labels, cost)
@@ -83,7 +85,7 @@ def _fuel(generator: Asset, carbon: float) -> dict[str, float]:
     return {"CarbonContent": carbon, "Efficiency": efficiency}
 
 
-def _ramps(generator: Asset, size: Size, step: float) -> dict[str, float]:
+def _ramps(generator: Asset, size: Capacity, step: float) -> dict[str, float]:
     limits = generator.ramp_limits()
     for attribute in limits if size.cost is not None else ():
         generator.refuse(attribute, "a case limits ramps in MW, so the capacity must be fixed")

@@ -8,10 +8,10 @@ from collections import defaultdict
 from typing import Any
 
 from dieter_dsl.energy.importing.from_pypsa.assets import Asset, Series, equals, varies
-from dieter_dsl.energy.importing.from_pypsa.draft import Draft, Labels
+from dieter_dsl.energy.importing.from_pypsa.draft import CaseDraft, Labels
 
 
-def add_buses(draft: Draft) -> None:
+def add_buses(draft: CaseDraft) -> None:
     loads: dict[str, Series] = defaultdict(float)
     for load in draft.network.assets["Load"]:
         loads[load.text("bus")] = loads[load.text("bus")] - load.number("sign") * load.series(
@@ -30,7 +30,7 @@ def add_buses(draft: Draft) -> None:
             draft.add_series("load", {"Node": bus.name}, loads[bus.name] * draft.step)
 
 
-def add_lines(draft: Draft) -> None:
+def add_lines(draft: CaseDraft) -> None:
     assets = draft.network.assets
     is_ac = {bus.name: bus.text("carrier") == "AC" for bus in assets["Bus"]}
     for branch in *assets["Line"], *assets["Transformer"]:
@@ -54,7 +54,7 @@ def _ignore_unused_ports(link: Asset) -> None:
             link.ignore(attribute)
 
 
-def _line(draft: Draft, branch: Asset, nominal: str) -> tuple[Labels, dict[str, Any]]:
+def _line(draft: CaseDraft, branch: Asset, nominal: str) -> tuple[Labels, dict[str, Any]]:
     start, end = branch.text("bus0"), branch.text("bus1")
     if start == end:
         branch.refuse("bus1", "it is the same as bus0")
@@ -67,7 +67,7 @@ def _line(draft: Draft, branch: Asset, nominal: str) -> tuple[Labels, dict[str, 
     return labels, row
 
 
-def _constant(draft: Draft, table: str, labels: Labels, values: Series) -> float | None:
+def _constant(draft: CaseDraft, table: str, labels: Labels, values: Series) -> float | None:
     """The value if it is constant. If not, it goes into the table."""
     if varies(values):
         draft.add_series(table, labels, values)
@@ -75,7 +75,7 @@ def _constant(draft: Draft, table: str, labels: Labels, values: Series) -> float
     return float(values)
 
 
-def _add_passive_branch(draft: Draft, branch: Asset, is_ac: dict[str, bool]) -> None:
+def _add_passive_branch(draft: CaseDraft, branch: Asset, is_ac: dict[str, bool]) -> None:
     labels, row = _line(draft, branch, "s_nom")
     row["LineRating"] = _constant(draft, "line_rating", labels, branch.series("s_max_pu", least=0))
     if is_ac[labels["From"]] != is_ac[labels["To"]]:
@@ -95,7 +95,7 @@ def _add_passive_branch(draft: Draft, branch: Asset, is_ac: dict[str, bool]) -> 
         branch.refuse(attribute, "per unit, it is infinite, missing or differs between scenarios")
 
 
-def _add_link(draft: Draft, link: Asset) -> None:
+def _add_link(draft: CaseDraft, link: Asset) -> None:
     labels, row = _line(draft, link, "p_nom")
     forwards, backwards = link.series("p_max_pu"), 0 - link.series("p_min_pu")
     row["LineRating"] = _constant(draft, "line_rating", labels, forwards)

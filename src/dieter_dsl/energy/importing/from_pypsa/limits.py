@@ -8,7 +8,7 @@ import re
 import numpy as np
 
 from dieter_dsl.energy.importing.from_pypsa.assets import Asset, Network, Series, equals, varies
-from dieter_dsl.energy.importing.from_pypsa.draft import Draft
+from dieter_dsl.energy.importing.from_pypsa.draft import CaseDraft
 from dieter_dsl.energy.importing.from_pypsa.generators import scale_of
 
 _GRID_LIMITS = {
@@ -25,7 +25,7 @@ _CYCLIC = {"StorageUnit": "cyclic_state_of_charge", "Store": "e_cyclic"}
 _NOMINAL = {"StorageUnit": "p_nom", "Store": "e_nom", "Link": "p_nom", "Line": "s_nom"}
 
 
-def add_limits(draft: Draft) -> None:
+def add_limits(draft: CaseDraft) -> None:
     for limit in draft.network.assets["GlobalConstraint"]:
         kind = limit.text("type")
         if limit.text("sense") not in _SENSES:
@@ -49,13 +49,13 @@ def _bounds(limit: Asset) -> dict[str, float]:
     return dict.fromkeys(_SENSES[limit.text("sense")], limit.number("constant"))
 
 
-def _add_group(draft: Draft, name: str, bounds: dict[str, float]) -> str:
+def _add_group(draft: CaseDraft, name: str, bounds: dict[str, float]) -> str:
     group = draft.unique(name)
     draft.rows["groups"].append({"Group": group, **bounds})
     return group
 
 
-def _member(draft: Draft, group: str, generator: Asset) -> dict[str, str]:
+def _member(draft: CaseDraft, group: str, generator: Asset) -> dict[str, str]:
     row = draft.row_of[generator]
     return {"Group": group, "Node": row["Node"], "Tech": row["Tech"]}
 
@@ -72,7 +72,7 @@ def _energy_weight(network: Network) -> Series:
     return np.divide(energy, cost, out=np.zeros_like(cost), where=cost != 0)[np.newaxis]
 
 
-def _add_output(draft: Draft, group: str, generator: Asset, factor: Series) -> None:
+def _add_output(draft: CaseDraft, group: str, generator: Asset, factor: Series) -> None:
     member = _member(draft, group, generator)
     weight = factor * _energy_weight(draft.network) / scale_of(generator)
     if varies(weight):
@@ -82,7 +82,7 @@ def _add_output(draft: Draft, group: str, generator: Asset, factor: Series) -> N
         draft.rows["group_members"].append({**member, "OutputWeight": weight})
 
 
-def _add_energy_limit(draft: Draft, limit: Asset) -> None:
+def _add_energy_limit(draft: CaseDraft, limit: Asset) -> None:
     network, attribute = draft.network, limit.text("carrier_attribute")
     is_fuel = limit.text("type") == "primary_energy"
     limit.ignore("bus")
@@ -114,7 +114,7 @@ def _add_energy_limit(draft: Draft, limit: Asset) -> None:
             _add_output(draft, group, generator, share)
 
 
-def _add_capacity_limit(draft: Draft, limit: Asset) -> None:
+def _add_capacity_limit(draft: CaseDraft, limit: Asset) -> None:
     carrier, bus = limit.text("carrier_attribute"), limit.text("bus")
     limit.ignore("constant")
 
@@ -148,7 +148,7 @@ def counts_in_grid_limit(network: Network, branch: Asset) -> bool:
     return any(limit.text("type") in _GRID_LIMITS and _counts_in(limit, branch) for limit in limits)
 
 
-def _add_grid_limit(draft: Draft, limit: Asset) -> None:
+def _add_grid_limit(draft: CaseDraft, limit: Asset) -> None:
     setting, most = _GRID_LIMITS[limit.text("type")], limit.number("constant", least=0)
     limit.ignore("bus")
     assets = draft.network.assets

@@ -15,15 +15,15 @@ from dieter_dsl.energy.importing.converted import HYDROGEN_MWH_PER_TONNE
 from dieter_dsl.energy.importing.from_pypsa.assets import (
     UNLIMITED,
     Asset,
+    Capacity,
     Network,
-    Size,
     equals,
     varies,
 )
 from dieter_dsl.energy.importing.from_pypsa.generators import constant_cost
 
 if TYPE_CHECKING:
-    from dieter_dsl.energy.importing.from_pypsa.draft import Draft, Labels
+    from dieter_dsl.energy.importing.from_pypsa.draft import CaseDraft, Labels
 
 _HYDROGEN = re.compile(r"\bH2\b|hydrogen", re.IGNORECASE)
 _LEAST_EFFICIENCY = 1e-6
@@ -74,7 +74,7 @@ def _is_converter(link: Asset) -> bool:
     return is_one_way and not varies(efficiency) and _LEAST_EFFICIENCY <= efficiency <= 1
 
 
-def add_stores(draft: Draft) -> None:
+def add_stores(draft: CaseDraft) -> None:
     for unit in draft.network.assets["StorageUnit"]:
         _add_storage_unit(draft, unit)
     linked = {store.store: store for store in draft.linked_stores}
@@ -97,7 +97,7 @@ def add_stores(draft: Draft) -> None:
         draft.assumed.append(f"A tonne of hydrogen holds {HYDROGEN_MWH_PER_TONNE} MWh.")
 
 
-def _sizes(power: Size, energy: Size) -> dict[str, float]:
+def _sizes(power: Capacity, energy: Capacity) -> dict[str, float]:
     return {
         "New": int(power.cost is not None or energy.cost is not None),
         **power.cells("OvernightCostPower", "CapAdd_N_STO_P", "LeastCapacity", "MaxCapacity"),
@@ -113,7 +113,7 @@ def _ends(asset: Asset, cyclic: str, initial: str, unit: float = 1) -> dict[str,
     return cells | {"InitialLevel": asset.number(initial, least=0) / unit, "FreeEnd": 1}
 
 
-def _add_storage_unit(draft: Draft, unit: Asset) -> None:
+def _add_storage_unit(draft: CaseDraft, unit: Asset) -> None:
     plant = draft.plant(unit, "storages")
     power, hours = unit.size("p_nom"), unit.number("max_hours", least=0)
     energy = UNLIMITED
@@ -147,7 +147,7 @@ def _add_storage_unit(draft: Draft, unit: Asset) -> None:
     draft.add_row("storages", unit, row)
 
 
-def _levels(draft: Draft, plant: Labels, store: Asset, unit: float = 1) -> dict[str, float]:
+def _levels(draft: CaseDraft, plant: Labels, store: Asset, unit: float = 1) -> dict[str, float]:
     for table, attribute, default in (
         ("level_floor", "e_min_pu", 0),
         ("level_ceiling", "e_max_pu", 1),
@@ -159,7 +159,7 @@ def _levels(draft: Draft, plant: Labels, store: Asset, unit: float = 1) -> dict[
     return _ends(store, "e_cyclic", "e_initial", unit)
 
 
-def _add_bare_store(draft: Draft, store: Asset) -> None:
+def _add_bare_store(draft: CaseDraft, store: Asset) -> None:
     """Its power is free. It pays for its net discharge, and so earns on charging."""
     plant, cost = draft.plant(store, "storages"), store.series("marginal_cost")
     row = {
@@ -176,7 +176,7 @@ def _add_bare_store(draft: Draft, store: Asset) -> None:
     draft.add_row("storages", store, row)
 
 
-def _add_linked_store(draft: Draft, linked: LinkedStore) -> None:
+def _add_linked_store(draft: CaseDraft, linked: LinkedStore) -> None:
     """PyPSA rates a link, and charges its costs, on the side where power goes in."""
     store, charger, discharger = linked.store, linked.charger, linked.discharger
     plant, cost = draft.plant(store, "storages"), store.series("marginal_cost")
@@ -211,7 +211,7 @@ def _is_hydrogen_chain(linked: LinkedStore) -> bool:
     )
 
 
-def _add_hydrogen_chain(draft: Draft, linked: LinkedStore) -> None:
+def _add_hydrogen_chain(draft: CaseDraft, linked: LinkedStore) -> None:
     store, charger, discharger = linked.store, linked.charger, linked.discharger
     kept, delivered = charger.number("efficiency"), discharger.number("efficiency")
     cost, tonne = store.number("marginal_cost"), HYDROGEN_MWH_PER_TONNE
