@@ -1,6 +1,8 @@
+import subprocess
 import sys
 import threading
 from dataclasses import replace
+from textwrap import dedent
 
 import numpy as np
 import pytest
@@ -111,6 +113,24 @@ def test_cuts_do_not_change_the_optimum(make, monkeypatch):
     monkeypatch.setattr(cuts, "STRETCH_NODES", 4)
     monkeypatch.setattr(cuts, "STRETCH_LEVELS", 1)
     assert [compare(make(seed), 1)[0] for seed in range(6)] == [0] * 6
+
+
+@pytest.mark.slow
+def test_code_that_an_earlier_version_compiled_does_no_harm(tmp_path):
+    source = """
+        from typing import NamedTuple
+        from dieter_dsl.solvers.barrier.kernels import kernel
+        class {name}(NamedTuple):
+            x: int
+        @kernel
+        def double(pair):
+            return 2 * pair.x
+        print(double({name}(2)))
+    """
+    for name in "Old", "Newer":
+        (tmp_path / "loops.py").write_text(dedent(source).format(name=name), "utf-8")
+        command = [sys.executable, "-c", "import loops"]
+        assert subprocess.check_output(command, cwd=tmp_path, text=True).strip() == "4"
 
 
 def test_a_factor_that_would_be_dense_is_left_to_highs(monkeypatch):

@@ -17,7 +17,8 @@ VARIANTS = {
     "plain": [],
     "published": ["as_published"],
     "economic": ["cyclic_storage", "unserved_energy", "carbon_budget", "vre_variable_cost"],
-    "technical": ["h2_balance", "line_losses", "exact_balance"],
+    "technical": ["h2_balance", "line_losses"],
+    "exact": ["exact_balance", "zone_exports", "store_levels"],
 }
 
 

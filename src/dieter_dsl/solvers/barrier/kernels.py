@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -39,6 +41,9 @@ def kernel(function: F) -> F:
     That code is renewed only when the function's own file changes, so a kernel must not use the
     kernels, constants or named tuples of another file.
     """
+    # numba names its files after the function, and fails on those of another version of the file.
+    source = Path(function.__code__.co_filename).read_bytes()
+    function.__qualname__ += f"_{zlib.crc32(source):x}"
     compiled = numba.njit(
         function,
         nogil=True,
