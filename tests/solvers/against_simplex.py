@@ -33,13 +33,13 @@ def awkward_program(seed):
     return program(cost, list(table), lower / by_column, upper / by_column)
 
 
-def compare(problem, rows_to_try, **options):
+def compare(problem, rows_to_try, until_unique=False):
     """Checks the objective and some duals. Whether HiGHS took over, and how many were unique.
 
     A dual lies between the simplex method's duals for a slightly lower and a slightly higher
     limit. Where those two agree it is unique, and must be the same.
     """
-    ours = load(problem, options=OWN | options).solve(300)
+    ours = load(problem, options=OWN).solve(300)
     simplex = load(problem, options={"solver": "simplex"})
     theirs = simplex.solve(300)
     assert ours.status == theirs.status == "optimal"
@@ -56,7 +56,9 @@ def compare(problem, rows_to_try, **options):
         return np.sign(-shift if problem.maximize else shift) * INF
 
     unique = 0
-    for row in np.random.default_rng(0).permutation(np.flatnonzero(theirs.duals))[:rows_to_try]:
+    for tried, row in enumerate(np.random.default_rng(0).permutation(np.flatnonzero(theirs.duals))):
+        if tried >= rows_to_try and (unique or not until_unique):
+            break
         low, high = sorted([dual_after(row, -1e-3), dual_after(row, 1e-3)])
         margin = 1e-4 * max(abs(theirs.duals[row]), typical(problem.cost))
         assert low - margin <= ours.duals[row] <= high + margin

@@ -23,7 +23,7 @@ VARIANTS = {
 
 
 def assert_agrees_with_simplex(case, **options):
-    handed_over, unique = compare(dieter_dsl.build(case, **options)._program, 4)
+    handed_over, unique = compare(dieter_dsl.build(case, **options)._program, 4, until_unique=True)
     assert not handed_over
     assert unique
 
