@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from pathlib import Path
 from types import FunctionType, ModuleType
@@ -66,6 +67,9 @@ def load_model(
     True
     """
     note_loading()
+    if isinstance(model, str) and (path := shipped_models().get(model)):
+        files = sorted(path.glob("*.py")) if path.is_dir() else [path]
+        model = _shipped(path, tuple(file.read_bytes() for file in files))
     given, remarks = model, list[Fault]()
     if isinstance(model, str | os.PathLike):
         model = assemble(*_run(_find(model, "model", shipped_models()), Recording(), remarks))
@@ -102,6 +106,12 @@ def load_model(
     return replace(
         model, warnings=tuple(dict.fromkeys([*remarks, *doubts_about(model.as_written)]))
     )
+
+
+@lru_cache(maxsize=4)
+def _shipped(path: Path, sources: tuple[bytes, ...]) -> Model:
+    """These depend on nothing but their own text, so a loop of solves need not run them again."""
+    return load_model(path)
 
 
 def _load_variants(model: Model, sources: Sequence[Any], remarks: list[Fault]) -> list[Variant]:
