@@ -16,6 +16,7 @@ import pytest
 from helpers import ROOT, dieter
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW = {"foresight", "near-optimal", "pathways", "periods", "reports", "sweeps", "variants"}
 
 
 def blocks_of(page):
@@ -26,9 +27,14 @@ def runs(language, code):
     return language in ("python", "sh") or code.startswith("# file:")
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if any(runs(*b) for b in blocks_of(p))], ids=lambda page: page.name
-)
+def with_examples():
+    for page in PAGES:
+        if any(runs(*block) for block in blocks_of(page)):
+            marks = pytest.mark.slow if page.stem in SLOW else ()
+            yield pytest.param(page, id=page.name, marks=marks)
+
+
+@pytest.mark.parametrize("page", list(with_examples()))
 def test_the_examples_of_a_page_run_in_order_and_print_what_it_shows(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace, printed = {"__name__": "__main__"}, ""

@@ -18,6 +18,7 @@ def test_solve_shows_cost_capacity_and_generation():
     assert "solving" in run.stderr
 
 
+@pytest.mark.slow
 def test_json_is_all_of_standard_output_whatever_else_talks(tmp_path):
     variant = write_model(tmp_path, "print('hello')\nunused = Parameter(default=1)")
     command = [sys.executable, "-m", "dieter_dsl", "solve", *map(str, DAY), "--json"]
@@ -29,6 +30,7 @@ def test_json_is_all_of_standard_output_whatever_else_talks(tmp_path):
     assert all(answer[key] > 0 for key in ("rows", "columns", "nonzeros", "build_s", "solve_s"))
 
 
+@pytest.mark.slow
 def test_the_row_by_row_path_finds_the_same_optimum():
     bulk, by_row = (dieter_json("solve", *DAY, "--solver", s) for s in ("highs", "highs-rows"))
     assert by_row["objective"] == pytest.approx(bulk["objective"], rel=1e-7)
@@ -74,6 +76,7 @@ def test_build_lists_sizes_by_constraint_that_add_up():
     assert "EnergyBalance" in dieter("build", *DAY).stdout
 
 
+@pytest.mark.slow
 def test_build_prints_a_row_and_writes_a_file(tmp_path):
     run = dieter("build", *DAY, "--row", "MinRESsystem", "--write", tmp_path / "model.lp")
     assert "MinRESsystem: " in run.stdout
@@ -81,6 +84,7 @@ def test_build_prints_a_row_and_writes_a_file(tmp_path):
     assert "has no row" in dieter("build", *DAY, "--row", "EnergyBalance[Atlantis, 1]").stderr
 
 
+@pytest.mark.slow
 def test_init_writes_a_copy_whose_edits_count(tmp_path):
     assert dieter("init", tmp_path).exit_code == 0
     own = ("solve", tmp_path / "case", "--hours", 12, "--model", tmp_path / "model")
@@ -115,6 +119,7 @@ def test_a_model_given_as_the_case_is_pointed_to_its_flag():
     assert "--model plan.py" in run.stderr
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_does_not_cost_the_result(tmp_path):
     command = [sys.executable, "-u", "-m", "dieter_dsl", "solve", *map(str, DAY), "--out", tmp_path]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as child:

@@ -32,6 +32,7 @@ def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_every_old_file():
     dieter("solve", "transport", "--model", "transport", "--out", "a")
     for name in WRITERS:

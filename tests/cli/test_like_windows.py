@@ -53,6 +53,7 @@ for line in sys.argv[1:]:
 """
 
 
+@pytest.mark.slow
 def test_redirected_output_is_utf_8_and_no_file_is_read_in_the_code_page(tmp_path):
     source = """
         Towns = Set(members=["Łódź"])

@@ -205,6 +205,7 @@ def test_an_accidental_product_is_refused_before_it_is_made(tmp_path):
         build({"K": list(range(200_000))}, model_of(tmp_path, source))
 
 
+@pytest.mark.slow
 def test_a_model_beyond_the_memory_is_refused_unless_allowed(monkeypatch):
     monkeypatch.setattr(memory, "machine_memory", lambda: 1e6)
     with pytest.raises(DataError, match=r"(?s)rows.*needs about.*--allow-large"):
@@ -212,6 +213,7 @@ def test_a_model_beyond_the_memory_is_refused_unless_allowed(monkeypatch):
     assert build(EXAMPLE, hours=168, allow_large=True).size["rows"] > 0
 
 
+@pytest.mark.slow
 def test_a_solve_that_may_not_fit_goes_on_with_a_warning(monkeypatch):
     model = load_model()
     size = Lowering(model, load_case(model, EXAMPLE, hours=12)).build_bytes

@@ -102,6 +102,7 @@ def test_a_value_that_only_one_of_many_cells_reads_is_found(tmp_path, monkeypatc
     assert not warnings(tmp_path, row("p[i] * x[i] <= 4"), {"I": ["a", "b"], "p": {"b": 2}})
 
 
+@pytest.mark.slow
 def test_a_start_level_has_no_effect_on_a_cyclic_store(tmp_path):
     case = shutil.copytree(EXAMPLE, tmp_path / "case")
     pd.read_csv(case / "storages.csv").assign(StartLevel=0.2).to_csv(
@@ -152,6 +153,7 @@ def test_a_sweep_warns_of_a_key_or_a_change_without_effect(tmp_path, monkeypatch
     assert "this change of p has no effect" in changed
 
 
+@pytest.mark.slow
 def test_a_pathway_warns_too(tmp_path):
     options = {"hours": 2, "variants": ["cyclic_storage"], "tables": {"StartLevel": 0.2}}
     study = pathway({2030: EXAMPLE, 2040: EXAMPLE}, out=tmp_path / "study", **options)
@@ -159,6 +161,7 @@ def test_a_pathway_warns_too(tmp_path):
     assert "StartLevel" in warning
 
 
+@pytest.mark.slow
 @needs_shared
 def test_the_reference_cases_get_no_warning():
     for case in EXAMPLE, SHARED / "cases" / "germany", SHARED / "cases" / "mixed-1":

@@ -47,6 +47,7 @@ def test_whole_years_set_the_length_of_a_year(times, hours):
     assert not case.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("leap_day", "energy"), [(True, 87_840), (False, 87_600)])
 def test_a_year_has_the_energy_of_its_steps_and_a_result_their_times(tmp_path, leap_day, energy):
     solve(system(steps("2032", "2033", "12h", leap_day)), resolution="1d").save(tmp_path / "out")

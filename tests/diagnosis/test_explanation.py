@@ -77,6 +77,7 @@ def test_the_conflict_is_in_the_json_the_folder_and_the_error(overbuilt, tmp_pat
         result.value("G")
 
 
+@pytest.mark.slow
 def test_the_search_can_be_turned_off_and_says_when_its_time_ran_out(overbuilt):
     silent = solve(overbuilt, hours=24, explain_time=0)
     assert (silent.status, silent.conflict, silent.explanation) == ("infeasible", [], "")
@@ -87,6 +88,7 @@ def test_the_search_can_be_turned_off_and_says_when_its_time_ran_out(overbuilt):
         solve(overbuilt, hours=24, explain_time=-1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("window", [timeline.WINDOW_NONZEROS, 1000])
 def test_a_target_beyond_the_build_limits_blames_both_on_one_screen(case, window, monkeypatch):
     monkeypatch.setattr(timeline, "WINDOW_NONZEROS", window)
@@ -116,6 +118,7 @@ def test_one_impossible_hour_is_found_alone(case, window, monkeypatch):
     assert {text.partition("Hour ")[2] for text in labels} == {"", "30"}
 
 
+@pytest.mark.slow
 @needs_shared
 def test_one_impossible_hour_is_found_in_a_real_network(tmp_path):
     case = copy_of(SHARED / "cases" / "nem", tmp_path / "nem")
@@ -127,6 +130,7 @@ def test_one_impossible_hour_is_found_in_a_real_network(tmp_path):
     assert "EnergyBalance [TAS]; Hour 30" in result.explanation
 
 
+@pytest.mark.slow
 @needs_shared
 def test_a_yearly_target_is_explained_from_the_ray_that_proved_it(tmp_path):
     case = copy_of(SHARED / "cases" / "nem", tmp_path / "nem")

@@ -50,6 +50,7 @@ def unlimited_example():
     return tables
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variants", [(), ("vre_variable_cost", "cyclic_storage", "line_losses")])
 def test_plant_that_is_built_freely_just_recovers_its_costs(variants):
     tables = unlimited_example()
@@ -74,6 +75,7 @@ def test_plant_that_is_built_freely_just_recovers_its_costs(variants):
     assert result.scalar("YearlyCarbonPayments") == approx(120 * result.scalar("YearlyEmissions"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variants", [(), ("h2_balance",)])
 def test_the_price_of_hydrogen_is_the_cost_of_one_more_tonne(variants):
     def solved(tonnes):

@@ -26,6 +26,7 @@ def with_idle_zone(turbine):
     return case | more
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("turbine", "variants", "settings"),
     [
@@ -57,6 +58,7 @@ def variant(folder, source):
     return write_model(folder, f"from dieter_dsl.base import *\n{source}", "changed.py")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row",
     [

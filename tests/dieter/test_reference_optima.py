@@ -5,19 +5,13 @@ from helpers import SHARED, dieter_json, needs_shared
 
 LISTING = SHARED / "cases" / "expected.json"
 ENTRIES = json.loads(LISTING.read_text()) if LISTING.exists() else []
-SLOW = {
-    "germany",
-    "germany --resolution=6h",
-    "nem --hours=48",
-    "nem --hours=168",
-    "nem --hours=720",
-}
+QUICK = {"mixed-1", "mixed-2", "mixed-3 --hours=48 --resolution=3h"}
 
 
 def cases():
     for entry in ENTRIES:
         name = " ".join([entry["case"], *entry["args"]])
-        yield pytest.param(entry, id=name, marks=[pytest.mark.slow] * (name in SLOW))
+        yield pytest.param(entry, id=name, marks=() if name in QUICK else pytest.mark.slow)
 
 
 @needs_shared

@@ -102,6 +102,7 @@ def example():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("step", "hours_in_year", "variant"),
     [(0.5, 8760, None), (1, 8760, None), (2, 8760, None), (2, 24, None), (2, 8760, "line_losses")],
@@ -142,6 +143,7 @@ def test_an_integer_model_has_no_prices_and_says_so(tmp_path):
     assert values(result, "TechGeneration")["gas"] == approx(650)
 
 
+@pytest.mark.slow
 def test_a_report_that_lacks_data_is_null_with_a_warning_from_check_and_from_solve(tmp_path):
     source = """
         from dieter_dsl.base import *

@@ -29,6 +29,7 @@ def repeated(case):
     }
 
 
+@pytest.mark.slow
 def test_every_yearly_figure_is_that_of_repeated_steps():
     model, case = model_with(*VARIANTS), without_store()
     weighted = solve(case, model, tables={"step_weight": UNEQUAL}, settings=SETTINGS)
@@ -43,6 +44,7 @@ def test_every_yearly_figure_is_that_of_repeated_steps():
             assert_frame_equal(table, plain.value(report.name), abs_tol=1e-6)
 
 
+@pytest.mark.slow
 def test_year_weight_is_refused_under_unequal_weights_only(tmp_path):
     variant = tmp_path / "old.py"
     variant.write_text(

@@ -213,6 +213,7 @@ def test_a_case_that_fails_the_check_is_kept_for_correction(tmp_path):
     assert lines(tmp_path / "case", "availability")[2] == "2,30"
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("form", ["csv", "sqlite"])
 def test_dieter_jl_s_own_data_imports_and_solves(form, tmp_path):
@@ -236,6 +237,7 @@ def test_every_field_of_dieter_jl_s_technologies_arrives(tmp_path):
             assert found.get(f"DE/{row['Technologies']}", -1) == float(row[field])
 
 
+@pytest.mark.slow
 @needs_shared
 def test_dieter_jl_s_database_agrees_with_the_reference_case_made_from_it(tmp_path):
     import_case(THEIRS / "sqlite", tmp_path / "case")

@@ -33,6 +33,7 @@ def imported(folder, changes=None):
     return import_case(folder / "source", folder / "case")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "energy"),
     [({}, 0), ({"ev": 0.001}, 4 / 0.8), ({"heat": 100}, 12 / 4 + 12 / 2.4)],

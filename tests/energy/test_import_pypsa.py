@@ -43,6 +43,7 @@ def prices_of(network):
     return network.buses_t.marginal_price
 
 
+@pytest.mark.slow
 def test_the_command_takes_a_csv_folder_and_lists_what_it_leaves_out(small, tmp_path):
     small.add("Generator", "closed", bus="B", p_nom=99, active=False, committable=True)
     small.generators["owner"] = "city"
@@ -108,6 +109,7 @@ def test_other_kinds_of_problem_are_refused(small, tmp_path, change, message):
         converted(small, tmp_path)
 
 
+@pytest.mark.slow
 def test_scenarios_become_weather_years_if_only_their_operation_differs(small, tmp_path):
     small.set_scenarios({"calm": 0.25, "cold": 0.75})
     small.loads.loc[("cold", "town"), "p_set"] = 70
@@ -122,6 +124,7 @@ def test_scenarios_become_weather_years_if_only_their_operation_differs(small, t
         import_case(tmp_path / "differs.nc", tmp_path / "other")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "names",
     [["1", "01", "1.0", "1e0"], ["nan", "NA", "Hour", "Value"], ["a", "A", 'q"/,;x', " Zürich "]],
@@ -148,6 +151,7 @@ def test_a_phase_shift_moves_flow_off_its_transformer(small, tmp_path):
     assert solve(converted(small, tmp_path)).objective == approx(2 * (35 * 10 + 15 * 100))
 
 
+@pytest.mark.slow
 def test_a_line_with_no_circuits_can_be_built_and_is_in_no_cycle(small, tmp_path):
     small.buses["v_nom"] = 380
     planned = {"type": "Al/St 240/40 4-bundle 380.0", "num_parallel": 0, "length": 1}

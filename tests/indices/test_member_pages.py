@@ -48,6 +48,7 @@ def test_the_members_costs_add_up_to_the_objective(years):
     assert still.objective_parts["GenerationCost"] == approx(850 * 40)
 
 
+@pytest.mark.slow
 def test_a_plain_result_is_compared_with_each_member(years, plain):
     comparison = compare(plain, years)
     gas = comparison.effects["TechGeneration"].table.filter(Tech="gas")

@@ -29,6 +29,7 @@ NoExpression = add_to(G)
 """
 
 
+@pytest.mark.slow
 def test_the_names_that_an_editor_completes_are_up_to_date():
     script = runpy.run_path(str(ROOT / "docs" / "make_stub.py"))
     assert script["STUB"].read_text("utf-8") == script["stub"](), "run `python make.py docs`"

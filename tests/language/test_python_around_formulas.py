@@ -44,6 +44,7 @@ CHAINS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "step", "count", "total"), CHAINS)
 def test_a_formula_built_up_in_a_loop_serves_everywhere(start, step, count, total, tmp_path):
     prelude = f"K = Set(members=range(1, {count + 1}))\nx = Variable(K, lower=1, upper=1)\n"
@@ -61,6 +62,7 @@ def test_a_formula_built_up_in_a_loop_serves_everywhere(start, step, count, tota
     assert "gain" in dieter_dsl.document(model) and "gain" in repr(model["gain"])
 
 
+@pytest.mark.slow
 def test_a_row_may_have_thousands_of_terms(tmp_path):
     source = """
     K = Set(members=range(3000))

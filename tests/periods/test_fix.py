@@ -25,6 +25,7 @@ def with_capacity_times(folder, factor):
     pl.read_parquet(table).with_columns(pl.col("value") * factor).write_parquet(table)
 
 
+@pytest.mark.slow
 def test_noise_is_no_infeasibility_but_a_real_lack_is_lost_load(tmp_path):
     (first := solved()).save(tmp_path)
     with_capacity_times(tmp_path, 1 - 2e-6)
@@ -92,6 +93,7 @@ def test_verify_gives_the_figures_of_every_step_and_refine_adds_the_days_that_lo
     assert set(worst[:3]) <= set(refined.manifest["periods"]["typical"])
 
 
+@pytest.mark.slow
 def test_the_command_prints_the_check_beside_the_short_run():
     run = "solve", "example", "--hours", 24, "--periods", 2, "--period-length", "4h"
     printed = dieter(*run, "--verify").stdout

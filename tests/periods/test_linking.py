@@ -135,6 +135,7 @@ def test_a_rule_for_a_part_of_the_calendar_gets_a_warning(tmp_path, shop, when, 
     assert ["in Late" in str(warning) for warning in found] == [True] * warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("variants", [(), ("cyclic_storage",), ("store_levels",)])
 def test_dieter_on_its_own_periods_has_its_plain_optimum(variants):
     case = tables()

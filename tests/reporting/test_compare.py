@@ -1,3 +1,4 @@
+import pytest
 import worked_system as worked
 from helpers import dieter, dieter_json, write_model
 from pytest import approx
@@ -14,6 +15,7 @@ def line_of(text, start):
     return next(line for line in text.splitlines() if line.startswith(start)).split()[1:]
 
 
+@pytest.mark.slow
 def test_a_variant_is_shown_beside_its_effect(folders):
     """Lost load at 42 replaces 11 MW of gas in the 50 calm hours."""
     content = dieter_json("compare", folders["base"], folders["lost"])
@@ -29,6 +31,7 @@ def test_a_variant_is_shown_beside_its_effect(folders):
     assert {row["a"] for row in content["effects"]["UnservedEnergy"]["rows"]} == {None}
 
 
+@pytest.mark.slow
 def test_the_terminal_shows_the_main_figures_and_names_the_rest(folders):
     text = dieter("compare", folders["base"], folders["lost"]).stdout
     assert "added variable G_INF" in text and "Load-weighted price" in text
@@ -51,6 +54,7 @@ def test_a_result_does_not_differ_from_itself(folders):
     assert "The settings and the data are the same." in str(comparison)
 
 
+@pytest.mark.slow
 def test_a_label_on_one_side_only_has_no_change(folders):
     renamed = worked.solved(case=worked.tables(gas="diesel"))
     table = compare(folders["base"], renamed).effects["TechCapacity"].changed
@@ -82,6 +86,7 @@ def test_a_model_without_reports_is_compared_by_its_variables(folders):
     assert sum(row["b"] for row in content["effects"]["Ship"]["rows"]) == approx(900)
 
 
+@pytest.mark.slow
 def test_a_report_in_another_unit_is_not_subtracted(folders, tmp_path):
     source = """
         from dieter_dsl.base import *

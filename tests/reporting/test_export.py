@@ -13,6 +13,7 @@ def rows_of(sheet):
     return list(sheet.iter_rows(values_only=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format", ["csv", "parquet"])
 def test_every_table_reads_back_the_same(folders, tmp_path, format):
     assert (
@@ -71,6 +72,7 @@ def test_names_that_a_workbook_cannot_hold_get_distinct_sheets(tmp_path):
     assert sheets["Summary"]["A2"].data_type == "s" and max(map(len, book.sheetnames)) == 31
 
 
+@pytest.mark.slow
 def test_a_large_table_is_left_out_of_a_workbook_with_a_note_unless_named(
     folders, tmp_path, monkeypatch
 ):

@@ -11,6 +11,7 @@ from pytest import approx
 
 from dieter_dsl import compare, pathway, solve, sweep, write_report
 
+pytestmark = pytest.mark.slow
 MODEL = worked.model_with()
 SETTINGS = {"hours_in_year": 100, "interest": 0}
 # For each chart, by its title: the name, colour and values of each trace, as they were drawn.

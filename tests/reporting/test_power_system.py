@@ -57,6 +57,7 @@ def test_losses_and_a_variants_supply_close_the_stack():
     assert sum(values for _, _, values in bands) == approx(load)
 
 
+@pytest.mark.slow
 def test_a_variant_may_drop_reports(tmp_path):
     source = """
         from dieter_dsl.base import *
@@ -69,6 +70,7 @@ def test_a_variant_may_drop_reports(tmp_path):
     assert 'id="dispatch"' in html and 'id="prices"' not in html and 'id="transmission"' not in html
 
 
+@pytest.mark.slow
 def test_an_interior_solution_has_no_noise_among_its_limits():
     def limits(**options):
         result = solve("example", worked.model_with(), hours=48, options=options, time_limit=60)

@@ -85,6 +85,7 @@ for line in sys.stdin:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("earlier", "can_exchange"), [(True, True), (True, False), (False, True)])
 def test_a_kill_at_any_step_leaves_one_whole_result(results, out, tmp_path, earlier, can_exchange):
     results[1].save(source := tmp_path / "source")
@@ -303,6 +304,7 @@ main()
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", ["building", "iteration"])
 def test_ctrl_c_stops_the_command_and_leaves_the_earlier_result(out, step):
     def as_in_a_terminal():

@@ -98,6 +98,7 @@ def test_reports_exports_and_comparisons_use_it_and_say_so(knapsack, tmp_path):
     assert "not proven" in text and f"{result.incumbent.objective:,.0f}" in text
 
 
+@pytest.mark.slow
 def test_a_sweep_lists_it_beside_the_missing_objective(knapsack, tmp_path):
     study = sweep(*knapsack, grid={"share": [0.25, 1]}, options=STOP, out=tmp_path / "s", jobs=1)
     stopped, proven = study.summary.rows(named=True)

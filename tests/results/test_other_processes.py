@@ -65,6 +65,7 @@ except dd.DieterError as error:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks by default")
 def test_a_fork_works_until_its_parent_has_solved_and_is_then_refused():
     done = subprocess.run(

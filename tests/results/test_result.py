@@ -85,6 +85,7 @@ def test_a_model_with_integers_refuses_duals(tmp_path):
     assert result.value("Rent")["value"].to_list() == [None, None]
 
 
+@pytest.mark.slow
 def test_no_numbers_are_offered_without_an_optimum(tmp_path):
     result = solve(EXAMPLE, hours=24, time_limit=0)
     result.save(tmp_path / "out")
@@ -117,6 +118,7 @@ def test_a_dual_is_the_objectives_change_per_unit_of_right_hand_side(sense, row,
     assert before.dual("r").item() != 0
 
 
+@pytest.mark.slow
 def test_a_dieter_result_loads_whole_with_its_record(tmp_path):
     result = solve(EXAMPLE, variants=["cyclic_storage"], hours=6, settings={"co2_price": "70"})
     result.save(tmp_path / "out")

@@ -79,6 +79,7 @@ def test_an_update_after_the_own_method_solves_like_a_fresh_program():
     assert_optimal(dearer, loaded.solve(30))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", [plan_over_time(0), random_program(1, 30, 40)])
 def test_piqp_proves_its_optimum_and_prints_nothing_on_stdout(problem, capfd):
     pytest.importorskip("piqp")

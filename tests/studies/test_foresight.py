@@ -70,6 +70,7 @@ def fleet(need, **rents):
     return {"Kinds": list(rents), "Rent": rents, "Need": need}
 
 
+@pytest.mark.slow
 def test_looking_ahead_builds_wind_where_coal_would_be_stranded(tmp_path):
     """Coal is cheapest in 2030. By 2040 it is idle but still paid for, and wind costs 500. So a MW
     costs 100 + 600 over the two rows, against 300 + 300 for wind that is built at once."""

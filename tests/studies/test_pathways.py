@@ -105,6 +105,7 @@ def column(study, name):
     return study.summary[name].to_list()
 
 
+@pytest.mark.slow
 def test_a_pathway_worked_by_hand_retires_a_build_in_the_year_that_its_life_ends(run):
     study = run(dict(reversed(BY_HAND.items())))
     assert column(study, "year") == [2030, 2040, 2045]
@@ -121,6 +122,7 @@ def test_a_pathway_worked_by_hand_retires_a_build_in_the_year_that_its_life_ends
     ]
 
 
+@pytest.mark.slow
 def test_all_eight_kinds_are_carried_each_for_its_own_lifetime(run):
     study = run(dict.fromkeys([2030, 2049, 2075, 2080], islands()))
     assert column(study, "objective") == pytest.approx([PLANT + NETWORK, 0, PLANT, NETWORK])
@@ -196,6 +198,7 @@ def test_a_standing_build_that_a_later_year_lacks_is_an_error_but_a_retired_one_
     assert (column(study, "status"), study.warnings) == (["optimal"] * 2, ())
 
 
+@pytest.mark.slow
 def test_a_second_run_solves_only_the_years_whose_inputs_or_inheritance_changed(run):
     first = run(BY_HAND)
     again = run(BY_HAND)
@@ -217,6 +220,7 @@ def test_a_fault_that_years_share_is_told_once(run):
     assert [fault.where[:11] for fault in refusal.value.faults] == ["2030, 2040,"]
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_same_full_cost_to_years_that_are_alike(tmp_path):
     out = tmp_path / "out"
     answer = dieter_json("pathway", "2030=example", "2050=example", "--hours", 6, "--out", out)

@@ -62,6 +62,7 @@ def test_a_run_whose_model_lacks_a_name_is_left_out(run):
         study.value("Enough")
 
 
+@pytest.mark.slow
 def test_a_function_variant_reaches_other_processes(shop, tmp_path):
     def local(base):  # which pickle could not send
         capped(base)

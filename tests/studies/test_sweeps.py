@@ -112,6 +112,7 @@ def test_a_change_means_the_same_at_any_resolution(run):
     assert study.summary["objective"][0] == 30
 
 
+@pytest.mark.slow
 def test_a_battery_cost_is_scaled_in_one_region_only(tmp_path):
     where = {"Tech": "battery", "Region": "South"}
     scenarios = changed(parameter="OvernightCostEnergy", where=where, scale=0.8)
@@ -120,6 +121,7 @@ def test_a_battery_cost_is_scaled_in_one_region_only(tmp_path):
     assert costs.rows() == [("centre", 130000), ("plains", 104000)]
 
 
+@pytest.mark.slow
 def test_a_change_takes_the_headings_of_the_data_as_well_as_those_of_results():
     model = dd.load_model()
     case = load_case(model, EXAMPLE)
@@ -209,6 +211,7 @@ def test_a_study_that_was_solved_by_the_name_highs_resumes_under_the_default(run
     assert run(grid={"tax": [0, 1]}).solved == 0
 
 
+@pytest.mark.slow
 def test_a_second_run_solves_only_what_is_missing_or_has_changed(run, shop, tmp_path):
     case, model = shop
     grid = {"tax": [0, 1]}

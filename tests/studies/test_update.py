@@ -3,6 +3,7 @@ import pytest
 import dieter_dsl as dd
 
 
+@pytest.mark.slow
 def test_an_update_keeps_the_solver_and_equals_a_fresh_solve():
     problem = dd.build("example", hours=12)
     first = problem.solve(time_limit=30)

@@ -91,6 +91,7 @@ def start():
             process.wait()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGKILL"])
 def test_a_stopped_sweep_keeps_its_finished_runs_and_leaves_no_worker(split, start, tmp_path, stop):
     sweep, out = start(*split, "--grid", "share=0,0.5", "--jobs", 1), tmp_path / "out"
@@ -103,6 +104,7 @@ def test_a_stopped_sweep_keeps_its_finished_runs_and_leaves_no_worker(split, sta
     assert (again.solved, again.result(0).objective) == (0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("deaths", "first"), [(1, "optimal"), (2, "error")])
 def test_a_run_whose_worker_dies_gets_one_more_try_and_harms_no_other(
     shop, tmp_path, monkeypatch, deaths, first
@@ -142,6 +144,7 @@ def dask(start, tmp_path_factory):
         yield client, workers
 
 
+@pytest.mark.slow
 def test_a_cluster_needs_no_files_and_outlives_a_worker_killed_mid_run(dask, shop, tmp_path):
     client, workers = dask
     victims = []

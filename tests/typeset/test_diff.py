@@ -92,6 +92,7 @@ def test_a_change_of_meaning_is_found_and_shown(old, new, name, aspect, tmp_path
         assert "before" in changes.document(format) and "after" in changes.document(format)
 
 
+@pytest.mark.slow
 def test_formulas_with_one_normal_form_have_one_value():
     values = {}
     for node, value in valued_trees(random.Random(3), count=4000, depth=3):

@@ -35,12 +35,14 @@ def text_of(markup):
     return html.unescape(re.sub("<[^>]*>", "", markup))
 
 
+@pytest.mark.slow
 @needs_latex
 def test_dieter_compiles_within_its_margins_and_shows_every_constraint(tmp_path):
     text = compiled(document(DIETER), tmp_path)
     assert [c.name for c in DIETER.all(ConstraintDef) if f"{c.name}." not in text] == []
 
 
+@pytest.mark.slow
 @needs_latex
 def test_all_that_is_shipped_fits_a_narrow_article_as_fragments(shipped, tmp_path):
     parts = [
@@ -58,6 +60,7 @@ def test_awkward_text_prints_as_the_same_characters_in_a_pdf(tmp_path):
     assert "<b>x</b>a_b" in text and AWKWARD_LABEL in text and "(U+4E2D)" in text
 
 
+@pytest.mark.slow
 @needs_katex
 def test_the_maths_of_all_that_is_shipped_passes_katex(shipped):
     formulas = [tex for markdown in shipped("markdown") for tex in maths_of(markdown)]
@@ -68,6 +71,7 @@ def test_the_maths_of_all_that_is_shipped_passes_katex(shipped):
     assert any("\N{NO-BREAK SPACE}given" in markup for markup in rendered)
 
 
+@pytest.mark.slow
 def test_markdown_keeps_to_what_github_renders(shipped):
     for markdown in shipped("markdown"):
         formulas = maths_of(markdown)
@@ -84,6 +88,7 @@ def test_awkward_text_stays_text_in_markdown():
     assert "<td>Items, 100% &amp; &lt;more&gt; | less</td>" in markup
 
 
+@pytest.mark.slow
 def test_html_is_well_formed_and_all_its_maths_is_mathml(shipped):
     for fragment in shipped("html", fragment=True):
         root = ElementTree.fromstring(re.sub("<wbr>|&ApplyFunction;", "", fragment))
@@ -104,6 +109,7 @@ def test_the_formulation_in_the_manual_is_up_to_date():
     assert committed == document(DIETER, "markdown"), "run `make docs`"
 
 
+@pytest.mark.slow
 def test_dieter_docs_prints_or_writes_in_the_format_of_the_suffix(tmp_path):
     assert dieter("docs").stdout == document(DIETER, "latex")
     assert dieter("docs", "--out", tmp_path / "new" / "a.md").exit_code == 0

@@ -36,6 +36,7 @@ def test_long_symbols_keep_to_their_columns(tmp_path):
     assert "however long it is" in text
 
 
+@pytest.mark.slow
 @needs_latex
 def test_no_heading_ends_a_page_wherever_the_page_ends(tmp_path):
     fragment = document(LONG, "latex", fragment=True)

@@ -35,6 +35,7 @@ def cars(run, step, node="A", plug=(0.01, 0), battery=1, hybrid=0, load=0, ev=0.
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("node", "price"), [("A", 10), ("B", 50)])
 def test_cars_charge_at_their_node_for_what_they_drive(run, step, node, price):
     result = cars(run, step, node)

@@ -83,6 +83,7 @@ def test_a_condenser_without_inertia_gets_a_warning(run):
     assert any("condenser at A has no InertiaConstant" in text for text in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_pathway_carries_condensers_into_later_years(base, tmp_path):
     def year(requirement):
         return {

@@ -406,6 +406,7 @@ def test_the_base_exists_only_in_a_variant_and_does_not_trip_other_tools(bakery,
         load_model(variant(NO_LIMIT))
 
 
+@pytest.mark.slow
 def test_a_shipped_variant_applies_to_an_edited_copy_of_the_model(tmp_path):
     dieter("init", tmp_path)
     command = "solve", tmp_path / "case", "--hours", 4, "--variant", "unserved_energy"

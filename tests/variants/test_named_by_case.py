@@ -32,6 +32,7 @@ def case(tmp_path):
     return case
 
 
+@pytest.mark.slow
 def test_a_plain_solve_applies_them_and_says_so(case):
     folder = case()
     assert "Variants: unserved_energy" in dieter("solve", folder).stdout
@@ -74,6 +75,7 @@ def test_docs_and_diff_show_them(case):
     assert dieter("diff", folder / "nowhere").exit_code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("applied", "cost"), [(True, VARIED), (False, PLAIN)])
 def test_studies_apply_them(base, case, tmp_path, applied, cost):
     folder = case()
@@ -93,6 +95,7 @@ def test_a_workbook_names_them_in_one_cell(base, tmp_path):
     assert solve(tmp_path / "case.xlsx", base).objective == approx(VARIED)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("written", ["fee.py", "fee", "./fee.py"])
 def test_code_in_a_case_runs_only_when_it_is_given_too(base, case, written):
     folder = case(f'variants = ["{written}"]')

@@ -43,6 +43,7 @@ def variant(folder, source, name="mine.py"):
     return write_model(folder, HEAD + source, name)
 
 
+@pytest.mark.slow
 def test_a_variant_may_take_the_name_of_the_weights(tmp_path):
     settings = {"ValueOfLostLoad": 50}
     plain = solve(EXAMPLE, variants=["unserved_energy"], settings=settings, hours=4)
@@ -78,6 +79,7 @@ def test_a_shipped_variant_applies_to_a_copy_without_step_weights(tmp_path):
     assert result.manifest["variants"] == ["unserved_energy"]
 
 
+@pytest.mark.slow
 def test_prices_keep_their_unit_under_an_objective_in_millions(tmp_path):
     source = "@minimize(replace=True)\ndef Z():\n"
     source += "    return (Z_cap + year_weight * Sum(Z_op[h] for h in Hours)) / 1e6\n"
@@ -85,6 +87,7 @@ def test_prices_keep_their_unit_under_an_objective_in_millions(tmp_path):
     assert scaled.scalar("MeanPrice") == pytest.approx(plain.scalar("MeanPrice"), rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("role", "is_held"), [("", False), (', role="capacity"', True)])
 def test_a_capacity_that_fix_does_not_know_of_is_warned_of(tmp_path, role, is_held):
     source = f"N_NEW = Variable(lower=0, upper=1{role})\n"

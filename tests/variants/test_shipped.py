@@ -97,6 +97,7 @@ def test_the_listing_gives_each_variant_by_topic_with_its_description():
     assert [[e["name"], e["topic"], e["description"]] for e in entries] == sorted(rows)
 
 
+@pytest.mark.slow
 def test_only_three_published_rows_and_two_hourly_rates_waive_the_unit_check(base):
     waived = {
         (name, c.name)
@@ -147,6 +148,7 @@ def test_variants_that_conflict_say_why(base, pair, reason, order):
         load_model(load_model(base, [first]), [second])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [*NEED_DATA, "arc_limits", "power_flow", "hourly_costs", "electric_vehicles", "heat_pumps"],
@@ -158,6 +160,7 @@ def test_without_its_data_a_variant_changes_nothing_and_says_so(base, name):
     assert f"the variant {name} changes nothing" in warning
 
 
+@pytest.mark.slow
 @needs_shared
 @pytest.mark.parametrize("case", [*(f"mixed-{number}" for number in range(1, 7)), "nem"])
 def test_the_five_research_variants_leave_a_reference_case_as_it_was(base, case):
