@@ -106,7 +106,7 @@ def test_an_html_page_needs_nothing_else_and_keeps_text_as_text():
 
 def test_the_formulation_in_the_manual_is_up_to_date():
     committed = (ROOT / "docs" / "formulation.md").read_text("utf-8")
-    assert committed == document(DIETER, "markdown"), "run `make docs`"
+    assert committed == document(DIETER, "markdown"), "run `python make.py docs`"
 
 
 @pytest.mark.slow
