@@ -167,6 +167,12 @@ class CarryDef(ReportDef):
     """The yearly cost of one unit, if not the variable's coefficient in the objective."""
     tolerance: float = 0
 
+    @property
+    def variable(self) -> str:
+        """The name of what is carried."""
+        assert isinstance(self.body, Ref)
+        return self.body.name
+
 
 @dataclass(frozen=True, kw_only=True)
 class ConstraintDef(Component):

@@ -9,11 +9,11 @@ from dieter_dsl.errors import Fault
 from dieter_dsl.language import components as parts
 from dieter_dsl.language import tree
 from dieter_dsl.language.components import Component
+from dieter_dsl.language.optional import new_names
 from dieter_dsl.language.sites import held_at, site_of
 
 if TYPE_CHECKING:
     from dieter_dsl.language.model import Model
-from dieter_dsl.language.optional import new_names
 
 
 def doubts_about(model: Model) -> Iterator[Fault]:

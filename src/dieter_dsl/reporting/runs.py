@@ -121,7 +121,7 @@ class RunCharts:
     def lacks_earlier_builds(self, name: str, holder: Result) -> bool:
         """Whether it is a cost in a pathway, which counts each year's own builds."""
         model = holder.model
-        carried = {getattr(carry.body, "name", "") for carry in model.all(parts.CarryDef)}
+        carried = {carry.variable for carry in model.all(parts.CarryDef)}
         return (
             any(run.full_cost is not None for run in self.runs)
             and holder.unit(name) == holder.unit(model.objective.name)

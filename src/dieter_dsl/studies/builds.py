@@ -40,7 +40,7 @@ class Build:
 
     @property
     def name(self) -> str:
-        return indexed_name(name_in(self.carry.body), (label for _, label in self.members))
+        return indexed_name(self.carry.variable, (label for _, label in self.members))
 
 
 def name_in(node: tree.Node) -> str:
@@ -86,7 +86,7 @@ def check_terms(model: Model, case: Case) -> list[Build]:
 
 def columns_of(model: Model, case: Case, program: Program, carry: CarryDef, codes: Array) -> Array:
     """The program's column of the carried variable at each row of codes, or -1."""
-    variable = model.components[name_in(carry.body)]
+    variable = model.components[carry.variable]
     found = positions(DomainTuples(model, case, variable).codes, codes)
     return np.where(found < 0, -1, program.variables[variable.name].start + found)
 

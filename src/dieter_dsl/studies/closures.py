@@ -20,7 +20,7 @@ from dieter_dsl.language import Model, tree
 from dieter_dsl.language import components as parts
 from dieter_dsl.language.model import vary
 from dieter_dsl.results import Result
-from dieter_dsl.studies.builds import NEGLIGIBLE, Labels, name_in
+from dieter_dsl.studies.builds import NEGLIGIBLE, Labels
 from dieter_dsl.studies.cells import DomainTuples, positions
 
 Key = tuple[str, Labels]
@@ -124,7 +124,7 @@ def _upper_limits(program: Program) -> Array:
 
 
 def _partly_carried(model: Model) -> dict[parts.Component, parts.CarryDef]:
-    pairs = ((model.components[name_in(carry.body)], carry) for carry in model.all(parts.CarryDef))
+    pairs = ((model.components[carry.variable], carry) for carry in model.all(parts.CarryDef))
     return {variable: carry for variable, carry in pairs if carry.domain != variable.domain}
 
 

@@ -41,7 +41,7 @@ NOISE = 1e-5
 
 def capacities_of(model: Model) -> list[parts.VariableDef]:
     """Those that have the role, and those that a pathway would carry."""
-    carried = {getattr(carry.body, "name", "") for carry in model.all(parts.CarryDef)}
+    carried = {carry.variable for carry in model.all(parts.CarryDef)}
     return [v for v in model.all(parts.VariableDef) if v.role == "capacity" or v.name in carried]
 
 
